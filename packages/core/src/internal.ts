@@ -1,0 +1,20 @@
+// What the other Perdure packages build on. It is not reachable through `perdure`, and may change in any release.
+export * from './mapping/internal.js';
+export type * from './metamodel/entity-type.js';
+export * from './metamodel/keys.js';
+export type * from './metamodel/metamodel.js';
+export type * from './metamodel/table.js';
+export * from './metamodel/value-type.js';
+export * from './query/internal.js';
+export * from './query/load-tree.js';
+export type * from './query/model.js';
+export * from './query/row-layout.js';
+export * from './session/internal.js';
+export * from './specification/internal.js';
+export type * from './store/batches.js';
+export type * from './store/native.js';
+export type * from './store/store.js';
+export * from './support/bounded-cache.js';
+export * from './support/limits.js';
+export * from './support/memoize.js';
+export * from './support/nearest-name.js';

@@ -1,0 +1,2 @@
+export type * from './operations.js';
+export * from './runtime-port.js';
