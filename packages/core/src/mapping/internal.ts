@@ -1,1 +1,12 @@
-export {};
+export type {
+  DataKeys,
+  KindOf,
+  Present,
+  RelationKeys,
+  Scalar,
+  TargetOf,
+  ToManyKeys,
+  ToOneKeys,
+  Unwrapped,
+  ValueKeys,
+} from './types.js';

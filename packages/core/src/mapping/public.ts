@@ -1,1 +1,1 @@
-export {};
+export type { EntityData, IdOf, Lazy, Loaded, LoadPath, NotLoaded } from './types.js';
