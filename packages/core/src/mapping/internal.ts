@@ -10,3 +10,4 @@ export type {
   Unwrapped,
   ValueKeys,
 } from './types.js';
+export { valueTypeFor } from '../values/value-type-for.js';
