@@ -1,0 +1,12 @@
+const inner = (...names: string[]): string[] => names.map((name) => `@perdure/${name}`);
+
+/** What each folder of `packages/` may import, besides its own files and `node:` modules. Type imports count too. */
+export const packageTable: Readonly<Record<string, readonly string[]>> = {
+  core: ['zod'],
+  knex: [...inner('core'), 'knex', 'pg', 'pg-query-stream', 'mysql2', 'better-sqlite3'],
+  repository: inner('core'),
+  declared: inner('core', 'repository'),
+  schema: inner('core', 'knex'),
+  testing: inner('core', 'knex', 'repository', 'declared', 'schema'),
+  nestjs: inner('core', 'knex', 'repository', 'declared', 'schema'),
+};
