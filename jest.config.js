@@ -1,9 +1,13 @@
+const { availableParallelism } = require('node:os');
+
 /** @type {import('jest').Config} */
 module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   // Generous, because a timeout is there to end a hang and never to measure speed.
   testTimeout: 60_000,
+  // Tests wait for the database much of the time. The cap keeps them within a server's usual 100 connections.
+  maxWorkers: Math.min(availableParallelism(), 4),
   moduleFileExtensions: ['ts', 'js', 'json', 'node'],
   // Tests run on the source, by the names in tsconfig.json, so they need no build.
   moduleNameMapper: {

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { connectToServer, runOnServer } from '../support/connections/server.js';
+import { connectToServer } from '../support/connections/server.js';
 import { configuredServerUrl } from '../support/databases.js';
 import { availableDatabases, createScratchDatabase } from '../support/index.js';
+import { listDatabases } from '../support/scratch-database.js';
 
 describe.each(availableDatabases)('a scratch database on %s', (name) => {
   let db;
@@ -69,10 +70,7 @@ describe.each(availableDatabases)('a scratch database on %s', (name) => {
     if (name === 'sqlite') {
       expect(existsSync(doomed.url.slice('sqlite:'.length))).toBe(false);
     } else {
-      const list = name === 'postgres' ? 'select datname from pg_database' : 'show databases';
-      const paths = (await runOnServer(name, configuredServerUrl(name), list)).map(
-        (row) => `/${Object.values(row)[0]}`,
-      );
+      const paths = (await listDatabases(name, configuredServerUrl(name))).map((database) => `/${database}`);
       expect(paths).toContain(new URL(db.url).pathname);
       expect(paths).not.toContain(new URL(doomed.url).pathname);
     }

@@ -1,11 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { SqlRow } from './connections/connection.js';
 import { connectToServer, runOnServer } from './connections/server.js';
 import { connectToSqlite } from './connections/sqlite.js';
 import { configuredServerUrl, urlVariables, type DatabaseName, type ServerName } from './databases.js';
+
+/** Marks the scratch databases of one run of the tests, as several runs may share a server. */
+export const runId = process.env.PERDURE_TEST_RUN_ID ?? randomBytes(4).toString('hex');
+const prefix = `perdure_test_${runId}_`;
 
 export interface ScratchDatabase {
   readonly name: DatabaseName;
@@ -29,8 +33,29 @@ export async function createScratchDatabase(name: DatabaseName, serverUrl?: stri
   return createOnServer(name, url);
 }
 
+/** Drops what this run has left, because it was interrupted or a test crashed. */
+export async function dropLeftovers(...[name, serverUrl]: ['sqlite'] | [ServerName, string]): Promise<void> {
+  const isOurs = (database: string): boolean => database.startsWith(prefix);
+  if (name === 'sqlite') {
+    const folders = (await readdir(tmpdir())).filter(isOurs);
+    for (const folder of folders) await rm(join(tmpdir(), folder), { recursive: true, force: true });
+  } else {
+    const databases = (await listDatabases(name, serverUrl)).filter(isOurs);
+    for (const database of databases) await dropDatabase(name, serverUrl, database);
+  }
+}
+
+export async function listDatabases(name: ServerName, serverUrl: string): Promise<string[]> {
+  const rows = await runOnServer(
+    name,
+    serverUrl,
+    name === 'postgres' ? 'select datname from pg_database' : 'show databases',
+  );
+  return rows.map((row) => String(Object.values(row)[0]));
+}
+
 async function createFile(): Promise<ScratchDatabase> {
-  const folder = await mkdtemp(join(tmpdir(), 'perdure_test_'));
+  const folder = await mkdtemp(join(tmpdir(), prefix));
   const file = join(folder, 'scratch.db');
   const { sql, emptyTables, close } = connectToSqlite(file);
   const drop = (): Promise<void> => close().finally(() => rm(folder, { recursive: true, force: true }));
@@ -38,7 +63,7 @@ async function createFile(): Promise<ScratchDatabase> {
 }
 
 async function createOnServer(name: ServerName, serverUrl: string): Promise<ScratchDatabase> {
-  const database = `perdure_test_${randomBytes(8).toString('hex')}`;
+  const database = prefix + randomBytes(6).toString('hex');
   const url = new URL(serverUrl);
   url.pathname = `/${database}`;
   const encoding = name === 'postgres' ? `template template0 encoding 'UTF8'` : 'character set utf8mb4';
