@@ -1,1 +1,3 @@
-export {};
+export * from './entity-types-of.js';
+export * from './shape-key.js';
+export * from './storage-of.js';

@@ -66,6 +66,8 @@ export type FunctionName =
   | 'sign'
   | 'coalesce'
   | 'nullif'
+  /** How many elements an array has. */
+  | 'cardinality'
   | 'current_date'
   | 'current_time'
   | 'current_timestamp'
@@ -92,7 +94,12 @@ export type Expression =
   | { readonly kind: 'param'; readonly index: number; readonly storage: StorageType; readonly verbatim?: boolean }
   /** Text is never a literal: it is a `param`. */
   | { readonly kind: 'literal'; readonly value: number | boolean | null }
-  | { readonly kind: 'call'; readonly name: FunctionName; readonly args: readonly Expression[]; readonly storage: StorageType }
+  | {
+      readonly kind: 'call';
+      readonly name: FunctionName;
+      readonly args: readonly Expression[];
+      readonly storage: StorageType;
+    }
   /** Dividing to an integer `storage` truncates. */
   | {
       readonly kind: 'arithmetic';
@@ -116,7 +123,10 @@ export type Expression =
       readonly otherwise?: Expression;
       readonly storage: StorageType;
     }
-  /** A value inside a JSON document, as text, a float or a boolean. Null where it is absent or of another JSON type. */
+  /**
+   * A value inside a JSON document, as text, a float or a boolean. Null where it is absent or of another JSON type.
+   * As `json`, it is any value but JSON's null.
+   */
   | {
       readonly kind: 'json';
       readonly document: Expression;
@@ -147,7 +157,13 @@ export type Predicate =
   /** In the pattern, `%` and `_` are wildcards and a backslash escapes. Case-sensitive on every database unless `ignoreCase`. */
   | { readonly kind: 'like'; readonly operand: Expression; readonly pattern: Expression; readonly ignoreCase: boolean }
   /** A regular expression that may match anywhere. */
-  | { readonly kind: 'matches'; readonly operand: Expression; readonly pattern: Expression; readonly ignoreCase: boolean }
+  | {
+      readonly kind: 'matches';
+      readonly operand: Expression;
+      readonly pattern: Expression;
+      readonly ignoreCase: boolean;
+    }
+  | { readonly kind: 'array-contains'; readonly array: Expression; readonly element: Expression }
   /** The entity is one of these types, or below one. */
   | { readonly kind: 'instance-of'; readonly of: EntityPath; readonly types: readonly EntityType[] }
   /**
