@@ -11,3 +11,5 @@ export type {
   ValueKeys,
 } from './types.js';
 export { valueTypeFor } from '../values/value-type-for.js';
+export { buildMetamodel, type MetamodelOptions } from './build/build-metamodel.js';
+export { hashedName } from './naming.js';
