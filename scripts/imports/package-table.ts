@@ -3,7 +3,7 @@ const inner = (...names: string[]): string[] => names.map((name) => `@perdure/${
 /** What each folder of `packages/` may import, besides its own files and `node:` modules. Type imports count too. */
 export const packageTable: Readonly<Record<string, readonly string[]>> = {
   core: ['zod'],
-  knex: [...inner('core'), 'knex', 'pg', 'pg-query-stream', 'mysql2', 'better-sqlite3'],
+  knex: [...inner('core'), 'zod', 'knex', 'pg', 'mysql2', 'better-sqlite3'],
   repository: inner('core'),
   declared: inner('core', 'repository'),
   schema: inner('core', 'knex'),

@@ -6,11 +6,11 @@ import { join } from 'node:path';
 import { databaseNames } from '../../test/support/databases.js';
 import type { TestCounts } from './summary.js';
 
-interface JestResults {
-  readonly testResults: readonly {
-    readonly status: string;
-    readonly assertionResults: readonly { readonly status: string; readonly ancestorTitles: readonly string[] }[];
-  }[];
+/** What save-results.js writes for each test file. */
+interface FileResult {
+  /** It did not load, or an `afterAll` threw: a failure that belongs to no test. */
+  readonly crashed: boolean;
+  readonly tests: readonly { readonly status: string; readonly ancestorTitles: readonly string[] }[];
 }
 
 const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -19,16 +19,18 @@ const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 export async function runJest(args: readonly string[], env: NodeJS.ProcessEnv): Promise<TestCounts> {
   const folder = mkdtempSync(join(tmpdir(), 'perdure-results-'));
   const file = join(folder, 'results.json');
-  const command = [require.resolve('jest/bin/jest'), '--json', `--outputFile=${file}`, ...args];
-  const jest = spawn(process.execPath, command, { stdio: 'inherit', env });
+  const command = [
+    require.resolve('jest/bin/jest'),
+    `--testResultsProcessor=${join(__dirname, 'save-results.js')}`,
+    ...args,
+  ];
+  const jest = spawn(process.execPath, command, { stdio: 'inherit', env: { ...env, PERDURE_TEST_RESULTS_FILE: file } });
   // Only Jest is stopped, so that this process lives to clean up.
   const forward = (signal: NodeJS.Signals): void => void jest.kill(signal);
   for (const signal of stopSignals) process.on(signal, forward);
   try {
     const [exitCode] = (await once(jest, 'exit')) as [number | null];
-    const counts = count(
-      existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as JestResults) : { testResults: [] },
-    );
+    const counts = count(existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as FileResult[]) : []);
     return exitCode === 0 ? counts : { ...counts, failed: Math.max(counts.failed, 1) };
   } finally {
     for (const signal of stopSignals) process.off(signal, forward);
@@ -36,12 +38,11 @@ export async function runJest(args: readonly string[], env: NodeJS.ProcessEnv): 
   }
 }
 
-function count({ testResults }: JestResults): TestCounts {
+function count(files: readonly FileResult[]): TestCounts {
   const counts = { passed: 0, failed: 0, skipped: 0, ranOn: { postgres: 0, mysql: 0, sqlite: 0 } };
-  for (const file of testResults) {
-    // A file that does not load, or whose `afterAll` throws, fails without a failed test.
-    if (file.status === 'failed' && !file.assertionResults.some(({ status }) => status === 'failed')) counts.failed++;
-    for (const { status, ancestorTitles } of file.assertionResults) {
+  for (const { crashed, tests } of files) {
+    if (crashed) counts.failed++;
+    for (const { status, ancestorTitles } of tests) {
       if (status !== 'passed' && status !== 'failed') {
         counts.skipped++;
         continue;

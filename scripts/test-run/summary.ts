@@ -30,7 +30,7 @@ export function summarize(
       return `${name}: ran ${counts.ranOn[name]} tests (${status.description})`;
     const required = requireAll || (unavailable && status.wasAskedFor);
     if (required) failed++;
-    return `${name}: ${required ? 'FAILED, as it ' : ''}did not run: ${unavailable ? status.reason : 'no test used it'}`;
+    return `${name}: ${required ? 'FAILED, as it ' : ''}did not run: ${unavailable ? status.reason : 'no test on it finished'}`;
   });
   return {
     lines: [...lines, `${counts.passed} passed, ${failed} failed, ${counts.skipped} skipped`],
