@@ -1,1 +1,1 @@
-export {};
+export { createSchema, dropSchema } from './create-schema.js';

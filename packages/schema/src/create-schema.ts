@@ -1,0 +1,46 @@
+import { runtimeOf } from '@perdure/core/internal';
+import type { Orm } from '@perdure/knex';
+import { databaseOf } from '@perdure/knex/internal';
+import { runStatements, withoutForeignKeyChecks } from './ddl/run-statements.js';
+import { createStatements, dropStatements } from './ddl/statements.js';
+import { describeMappings } from './description/describe-mappings.js';
+
+/**
+ * Creates the tables, constraints, indexes, sequences, enum types and views of the mappings, in a database that has
+ * none of them. If any cannot be created, none is.
+ *
+ * @example
+ * ```ts
+ * const orm = await createOrm({ url: 'sqlite::memory:', entities });
+ * await createSchema(orm);
+ * ```
+ */
+export async function createSchema(orm: Orm): Promise<void> {
+  const { metamodel } = runtimeOf(orm);
+  const database = databaseOf(orm);
+  const statements = createStatements(database, describeMappings(metamodel, database));
+  const advice =
+    'createSchema needs a database without the mapped tables, and SQL in the mappings that this database understands.';
+  await database.withConnection((run) => runStatements(run, database.ddl, statements, advice));
+}
+
+/**
+ * Drops whatever `createSchema` would create, **with all its rows**. What is absent is skipped; other tables, and
+ * PostgreSQL's schemas, stay.
+ *
+ * @example
+ * ```ts
+ * await dropSchema(orm);
+ * await createSchema(orm);
+ * ```
+ */
+export async function dropSchema(orm: Orm): Promise<void> {
+  const { metamodel } = runtimeOf(orm);
+  const database = databaseOf(orm);
+  const { ddl } = database;
+  const statements = dropStatements(database, describeMappings(metamodel, database));
+  const advice = 'If something that is not mapped depends on it, drop that first.';
+  await database.withConnection((run) =>
+    withoutForeignKeyChecks(run, ddl, () => runStatements(run, ddl, statements, advice)),
+  );
+}
