@@ -1,3 +1,4 @@
+export * from '../edges/public.js';
 export type { Conversion } from '../values/custom.js';
 export { defineEmbeddable, defineEntity, defineMappedSuperclass, type EntityDefinition } from './define/define.js';
 export type { EntityHooks, EntityOptions, Fields } from './define/options.js';
