@@ -4,6 +4,7 @@ import { databaseOf } from '@perdure/knex/internal';
 import { runStatements, withoutForeignKeyChecks } from './ddl/run-statements.js';
 import { createStatements, dropStatements } from './ddl/statements.js';
 import { describeMappings } from './description/describe-mappings.js';
+import { checkKeyLength } from './description/size-limits.js';
 
 /**
  * Creates the tables, constraints, indexes, sequences, enum types and views of the mappings, in a database that has
@@ -18,6 +19,7 @@ import { describeMappings } from './description/describe-mappings.js';
 export async function createSchema(orm: Orm): Promise<void> {
   const { metamodel } = runtimeOf(orm);
   const database = databaseOf(orm);
+  for (const table of metamodel.tables) checkKeyLength(table, database);
   const statements = createStatements(database, describeMappings(metamodel, database));
   const advice =
     'createSchema needs a database without the mapped tables, and SQL in the mappings that this database understands.';

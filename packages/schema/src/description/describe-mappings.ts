@@ -1,7 +1,7 @@
 import { hashedName, type Column, type Metamodel, type StorageType, type Table } from '@perdure/core/internal';
 import type { Dialect } from '../dialect.js';
 import type { ColumnDescription, EnumDescription, SchemaDescription, TableDescription } from './description.js';
-import { checkKeyLength, columnsToKeepOutside, indexedPrefixes } from './size-limits.js';
+import { columnsToKeepOutside, indexedPrefixes } from './size-limits.js';
 
 /** The schema that the mappings want from this database. */
 export function describeMappings({ entities, tables: all, sequences }: Metamodel, dialect: Dialect): SchemaDescription {
@@ -41,7 +41,6 @@ function namesOf(columns: readonly Column[]): string[] {
 
 function describeTable(table: Table, dialect: Dialect): TableDescription {
   const limits = dialect.ddl.sizeLimits;
-  if (limits) checkKeyLength(table, limits, dialect.features.databaseName);
   const outside = limits ? columnsToKeepOutside(table, limits) : new Set<Column>();
   return {
     schema: table.schema,

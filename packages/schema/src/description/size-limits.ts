@@ -1,6 +1,7 @@
 import { MappingError } from '@perdure/core';
 import type { Column, StorageType, Table } from '@perdure/core/internal';
 import type { Ddl } from '@perdure/knex/internal';
+import type { Dialect } from '../dialect.js';
 import type { IndexDescription } from './description.js';
 
 // MySQL and MariaDB limit rows and indexes by the most that their columns could hold. The sums here err upwards.
@@ -98,8 +99,11 @@ export function indexedPrefixes(
 }
 
 /** A prefix would make different keys collide, so a key that is too long cannot be had. */
-export function checkKeyLength(table: Table, limits: Limits, databaseName: string): void {
-  if (sum(table.primaryKey.map(capacityOf)) <= limits.indexBytes) return;
+export function checkKeyLength(
+  table: Table,
+  { ddl: { sizeLimits: limits }, features: { databaseName } }: Dialect,
+): void {
+  if (!limits || table.view || sum(table.primaryKey.map(capacityOf)) <= limits.indexBytes) return;
   throw new MappingError(
     `The primary key of "${table.name}" (${table.primaryKey.map((column) => column.name).join(', ')}) is longer than ` +
       `${databaseName} can index. Keep it within ${limits.indexBytes / BYTES_PER_CHARACTER} characters in all, with shorter t.string(n).`,

@@ -25,7 +25,7 @@ export function addElements(build: Build, holder: EntityDraft, name: string, spe
   const site = { entity: holder.type.name, property: name };
   const options = spec.joinTable ?? {};
   const table = addCollectionTable(build, holder, name, options);
-  // A class of its own, so that nothing is ever an instance of the stand-in.
+  // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- nothing is ever an instance of the stand-in
   const target = blankType(build.nextId(), describeSite(site), class Element {}, undefined);
   const foreignKey = addReference(build, {
     site,

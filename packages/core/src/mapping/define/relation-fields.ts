@@ -5,6 +5,7 @@ import { FieldBuilder, SPEC, type JoinTableOptions, type RelationSpec } from './
 /** A property of `T`, or a dotted path into one of its embeddables. */
 export type FieldPath<T> = (keyof T & string) | `${keyof T & string}.${string}`;
 
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- subclasses fix Target
 abstract class RelationField<Target, Accepts, Gives> extends FieldBuilder<RelationSpec, Accepts, Gives> {
   /** Makes this the inverse side of the target's `property`, which decides how the relation is stored. */
   mappedBy(property: keyof Target & string): this {

@@ -34,6 +34,7 @@ export class EmbeddedField<Value, Null = never> extends FieldBuilder<EmbeddedSpe
  * t.elements(t.string(40).column('nickname')).joinTable({ name: 'nicknames' }).orderColumn();
  * ```
  */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the base class uses them
 export class ElementsField<Value, Gives> extends FieldBuilder<ElementsSpec, readonly Value[], Gives[]> {
   /** Names the table, and its column that refers to the entity. */
   joinTable(options: Omit<JoinTableOptions, 'inverseColumn'>): this {
