@@ -1,1 +1,16 @@
-export {};
+export { createRepository, type RepositoryOptions } from './create-repository.js';
+export type { QueryDeclaration } from './declared/declaration.js';
+export type { Enhancer, EnhancerSteps } from './declared/enhancer.js';
+export type { NullMeans } from './declared/null-means.js';
+export type { ExampleMatcher, MatchRules, Probe } from './example/example-types.js';
+export { example } from './example/example.js';
+export type { Page, PageRequest, Slice } from './paging/page.js';
+export { parsePageRequest, type PageRequestRules, type ParsedPageRequest } from './paging/parse-page-request.js';
+export type { ScrollRequest, ScrollWindow } from './paging/scroll.js';
+export type { StreamOptions } from './paging/stream.js';
+export type { Aggregated, GroupOptions, Measure } from './projection/aggregate-types.js';
+export type { Selected, SelectOptions } from './projection/select.js';
+export type { FindOptions, LoadOptions, SortedOptions } from './reading/read-options.js';
+export type { Repository } from './repository.js';
+export type { Changes } from './writing/changes.js';
+export type { DeleteOptions } from './writing/lifecycle.js';

@@ -21,7 +21,7 @@ export function specificationOf<T>(node: CriterionNode): Specification<T> {
  * ```
  */
 export function spec<T extends object>(entityClass: EntityClass<T>, where: Where<NoInfer<T>>): Specification<T> {
-  if (typeof entityClass !== 'function' || where === undefined) {
+  if (typeof entityClass !== 'function' || (where as unknown) === undefined) {
     throw new InvalidQueryError('spec() takes a class and a filter, as in spec(Author, (a) => a.age.gte(18)).');
   }
   return specificationOf({ kind: 'for-class', entityClass, where });

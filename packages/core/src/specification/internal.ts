@@ -17,3 +17,6 @@ export * from './sort.js';
 export * from './target.js';
 export * from './term.js';
 export { ignoringCase, matchText } from './text-matching.js';
+export { isLoaded } from '../context/unloaded.js';
+export { uuidV7 } from '../support/uuid-v7.js';
+export { describeKind } from '../values/mismatch.js';

@@ -33,7 +33,10 @@ export function referencedKey(subject: Subject, type: EntityType, reference: unk
  * Runs a query. If it refers to an instance that is saved in this transaction and has no id yet, flushes and runs it
  * again. `run` must lower the query before it does anything else.
  */
-export async function withReferencedIds<Result>(runtime: OrmRuntime, run: () => Promise<Result>): Promise<Result> {
+export async function withReferencedIds<Result>(
+  runtime: Pick<OrmRuntime, 'read'>,
+  run: () => Promise<Result>,
+): Promise<Result> {
   try {
     return await run();
   } catch (error) {
