@@ -4,7 +4,7 @@ const inner = (...names: string[]): string[] => names.map((name) => `@perdure/${
 export const packageTable: Readonly<Record<string, readonly string[]>> = {
   core: ['zod'],
   knex: [...inner('core'), 'zod', 'knex', 'pg', 'mysql2', 'better-sqlite3'],
-  repository: inner('core'),
+  repository: [...inner('core'), 'zod'],
   declared: inner('core', 'repository'),
   schema: inner('core', 'knex'),
   testing: inner('core', 'knex', 'repository', 'declared', 'schema'),

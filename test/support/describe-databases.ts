@@ -1,5 +1,6 @@
+import type { OrmOptions } from 'perdure';
 import { availableDatabases, databaseNames, type DatabaseName } from './databases.js';
-import { SuiteDatabase, type OrmOptions, type TestDatabase } from './test-database.js';
+import { SuiteDatabase, type TestDatabase } from './test-database.js';
 
 export interface DatabaseSuite {
   readonly entities: OrmOptions['entities'];

@@ -19,7 +19,7 @@ export interface ScratchDatabase {
    * Integers are numbers, or text beyond 2^53. Booleans are 0 or 1. Decimals, dates, times and JSON are text.
    */
   readonly sql: (text: string, bindings?: readonly unknown[]) => Promise<SqlRow[]>;
-  /** Deletes every row of every table. Generated ids go on from where they were. */
+  /** Deletes every row of every table. Identity columns go on from where they were. */
   readonly emptyTables: () => Promise<void>;
   /** Drops the database, even while others are connected to it. */
   readonly drop: () => Promise<void>;

@@ -1,10 +1,7 @@
-import { createOrm, createSchema } from 'perdure';
+import { createOrm, createSchema, type Orm, type OrmOptions } from 'perdure';
 import type { SqlRow } from './connections/connection.js';
 import type { DatabaseName } from './databases.js';
 import { createScratchDatabase, type ScratchDatabase } from './scratch-database.js';
-
-export type OrmOptions = Parameters<typeof createOrm>[0];
-type Orm = Awaited<ReturnType<typeof createOrm>>;
 
 export interface CapturedStatement {
   readonly sql: string;
