@@ -1,1 +1,3 @@
-export {};
+export type { QueryEvent } from './connection/query-listeners.js';
+export type { OrmOptions, PoolOptions } from './orm/options.js';
+export { createOrm, type Orm } from './orm/orm.js';

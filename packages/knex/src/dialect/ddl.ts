@@ -26,4 +26,7 @@ export interface Ddl {
   readonly foreignKeyChecks: { readonly off: string; readonly on: string } | undefined;
   /** One `drop table` takes several tables, and may drop those that refer to one another. */
   readonly dropsTablesTogether: boolean;
+  /** The most that a row's declared columns, the part of a row in one page, and an index entry may take. */
+  readonly sizeLimits:
+    { readonly rowBytes: number; readonly pageBytes: number; readonly indexBytes: number } | undefined;
 }

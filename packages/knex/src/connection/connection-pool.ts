@@ -1,0 +1,127 @@
+import { ConnectionError, TransactionError } from '@perdure/core';
+import type { KnexClient, Server } from '../dialect/driver.js';
+import { connectionFailure } from '../errors/error-translator.js';
+import { Connection, type ConnectionServices } from './connection.js';
+
+/** Hands out the connections of Knex's pool, and refuses a wait that could never end. */
+export class ConnectionPool {
+  /** The open transactions that the calling code is inside. */
+  heldByCaller: () => readonly object[] = () => [];
+  readonly #connections = new WeakMap<object, Connection>();
+  /** For each transaction whose own code waits for a connection, how many times it does. */
+  readonly #waiting = new Map<object, number>();
+  /** For each stream that holds a connection outside a transaction, what ends it. */
+  readonly streams = new Set<() => Promise<void>>();
+  readonly #size: number;
+  readonly #unguard: () => void;
+  #closed = false;
+
+  constructor(
+    private readonly client: KnexClient,
+    private readonly server: Server,
+    private readonly services: ConnectionServices,
+  ) {
+    this.#size = client.pool?.max ?? Infinity;
+    // The guard sits on the client, so that queries on `orm.knex` pass it too.
+    const earlier = Object.getOwnPropertyDescriptor(client, 'acquireConnection');
+    const acquire = client.acquireConnection.bind(client);
+    const guarded = (): Promise<object> => (this.#closed ? acquire() : this.#guard(acquire));
+    client.acquireConnection = guarded;
+    this.#unguard = () => {
+      if (client.acquireConnection !== guarded) return;
+      if (earlier) Object.defineProperty(client, 'acquireConnection', earlier);
+      else Reflect.deleteProperty(client, 'acquireConnection');
+    };
+  }
+
+  #guard(acquire: () => Promise<object>): Promise<object> {
+    if (this.#size === 1 && this.streams.size > 0) {
+      const reason = 'A stream is reading from the only connection. Read it to its end, or break out of it, first.';
+      return Promise.reject(new TransactionError(reason));
+    }
+    const held = this.heldByCaller();
+    return held.length === 0 ? acquire() : this.#acquireWhileHolding(held, acquire);
+  }
+
+  async #acquireWhileHolding(held: readonly object[], acquire: () => Promise<object>): Promise<object> {
+    const waiting = this.#waiting;
+    if (new Set([...waiting.keys(), ...held]).size >= this.#size) throw this.#deadlock();
+    for (const transaction of held) waiting.set(transaction, (waiting.get(transaction) ?? 0) + 1);
+    try {
+      return await acquire();
+    } finally {
+      for (const transaction of held) {
+        const count = waiting.get(transaction) ?? 0;
+        if (count > 1) waiting.set(transaction, count - 1);
+        else waiting.delete(transaction);
+      }
+    }
+  }
+
+  #deadlock(): TransactionError {
+    return new TransactionError(
+      this.#size === 1
+        ? 'This needs a second connection while its own transaction holds the only one, so it would wait for ever. ' +
+            'Run it in the transaction (orm.withKnex, or propagation "required" or "nested"), or after it.'
+        : `All ${this.#size} connections are held by transactions that are waiting for another, so this would wait for ever. ` +
+            'Raise "pool.max", or run fewer transactions at once that need a second connection.',
+    );
+  }
+
+  /** A transaction that has ended holds nothing, even if code that it started still waits. */
+  forget(transaction: object): void {
+    this.#waiting.delete(transaction);
+  }
+
+  async acquire(): Promise<Connection> {
+    for (;;) {
+      const connection = await this.#take();
+      try {
+        const entering = connection.link.enter?.();
+        if (entering) await entering;
+        return connection;
+      } catch (thrown) {
+        const [error, { reused }] = [connection.translate(thrown, { sql: '' }), connection];
+        connection.discard();
+        await this.release(connection);
+        if (!reused) throw error;
+      }
+    }
+  }
+
+  async #take(): Promise<Connection> {
+    if (this.#closed) throw new ConnectionError('This ORM is closed. Make another with createOrm.');
+    try {
+      return this.connectionOf(await this.client.acquireConnection());
+    } catch (error) {
+      throw connectionFailure(error);
+    }
+  }
+
+  connectionOf(raw: object): Connection {
+    let connection = this.#connections.get(raw);
+    if (!connection)
+      this.#connections.set(raw, (connection = new Connection(raw, this.server.link(raw), this.services)));
+    return connection;
+  }
+
+  /** Never rejects. */
+  async release(connection: Connection): Promise<void> {
+    try {
+      const leaving = connection.isBroken ? undefined : connection.link.leave?.();
+      if (leaving) await leaving;
+    } catch {
+      connection.discard();
+    }
+    connection.reused = true;
+    // Knex drops a user's pool at once when it is destroyed.
+    if (this.client.pool) void this.client.releaseConnection(connection.raw);
+  }
+
+  /** Ends the streams that were left unfinished, as the pool would wait for them. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#unguard();
+    await Promise.allSettled([...this.streams].map((end) => end()));
+  }
+}

@@ -1,0 +1,125 @@
+import { ConnectionError, type PerdureError } from '@perdure/core';
+import type { Cursor, KnexClient, KnexQuery, Link } from '../dialect/driver.js';
+import type { ErrorTranslator } from '../errors/error-translator.js';
+import { plainStatement, type RawResult, type Statement } from '../sql/statement.js';
+import type { QueryListeners } from './query-listeners.js';
+
+/** What Knex's pool looks at to tell whether a connection may be used again. */
+interface Pooled {
+  __knex__disposed?: unknown;
+}
+
+interface RoutedQuery extends KnexQuery {
+  readonly run: () => Promise<RawResult>;
+}
+
+/**
+ * A view of Knex's client for finished SQL. Statements still go through its `query`, so Knex's own events and debug
+ * output see them, but their text is left alone, and the last step is Perdure's, which prepares them.
+ */
+export function routeThrough(client: KnexClient): KnexClient {
+  return Object.assign(Object.create(client) as KnexClient, {
+    config: withoutValuesInErrors(client),
+    positionBindings: (sql: string) => sql,
+    prepBindings: (bindings: unknown) => bindings,
+    _query: (_connection: object, query: RoutedQuery) => query.run(),
+  });
+}
+
+export function withoutValuesInErrors(client: KnexClient): object {
+  return Object.create(client.config, { compileSqlOnError: { value: false } }) as object;
+}
+
+export interface ConnectionServices {
+  readonly route: KnexClient;
+  readonly listeners: QueryListeners;
+  readonly errors: ErrorTranslator;
+}
+
+export const COMMIT = plainStatement('commit');
+export const ROLLBACK = plainStatement('rollback');
+
+/** One connection of the pool. Its statements are reported to listeners, and its errors are portable. */
+export class Connection {
+  /** It has been in the pool idle, where it may have died unnoticed. */
+  reused = false;
+
+  constructor(
+    readonly raw: Pooled,
+    readonly link: Link,
+    private readonly services: ConnectionServices,
+  ) {}
+
+  get isBroken(): boolean {
+    return Boolean(this.raw.__knex__disposed);
+  }
+
+  /** Keeps the pool from handing it out again. */
+  discard(): void {
+    this.raw.__knex__disposed ??= 'Perdure gave it up.';
+  }
+
+  readonly send = (statement: Statement): Promise<RawResult> => {
+    const query: RoutedQuery = {
+      sql: statement.sql,
+      bindings: statement.bindings,
+      run: () => this.link.run(statement),
+    };
+    return this.observe(statement, () => this.services.route.query(this.raw, query) as Promise<RawResult>);
+  };
+
+  async observe<Result>(statement: KnexQuery | Statement, run: () => Promise<Result>): Promise<Result> {
+    const { listeners } = this.services;
+    const start = performance.now();
+    let result: Result;
+    try {
+      result = await run();
+    } catch (thrown) {
+      const error = this.translate(thrown, statement);
+      const { sql, bindings = [] } = statement;
+      listeners.report({ sql, bindings, durationMs: performance.now() - start, error });
+      throw error;
+    }
+    if (!listeners.isEmpty) {
+      listeners.report({
+        sql: statement.sql,
+        bindings: statement.bindings ?? [],
+        durationMs: performance.now() - start,
+      });
+    }
+    return result;
+  }
+
+  translate(thrown: unknown, statement: KnexQuery | Statement): PerdureError {
+    const error = this.services.errors.translate(thrown, statement);
+    if (error instanceof ConnectionError) this.discard();
+    return error;
+  }
+
+  /** Its statement is reported once, when the first rows have come. */
+  openCursor(statement: Statement): Cursor {
+    const cursor = this.link.openCursor(statement);
+    const fail = (thrown: unknown): never => {
+      throw this.translate(thrown, statement);
+    };
+    let started = false;
+    return {
+      read: (size) => {
+        if (started) return cursor.read(size).catch(fail);
+        started = true;
+        return this.observe(statement, () => cursor.read(size));
+      },
+      close: () => cursor.close().catch(fail),
+    };
+  }
+
+  /** Never rejects. A connection that may still be in a transaction is of no use to anyone else. */
+  async rollBack(): Promise<void> {
+    if (this.isBroken) return;
+    try {
+      await this.send(ROLLBACK);
+    } catch {
+      if (this.link.inTransaction()) this.discard();
+    }
+  }
+}

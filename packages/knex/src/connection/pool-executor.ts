@@ -1,0 +1,114 @@
+import { ConnectionError, TransactionError } from '@perdure/core';
+import type { BeginOptions } from '@perdure/core/internal';
+import type { Cursor } from '../dialect/driver.js';
+import type { Statement } from '../sql/statement.js';
+import type { ConnectionPool } from './connection-pool.js';
+import type { Connection } from './connection.js';
+import { closableOnce, SqlExecutor, type SqlTools, type Work } from './executor.js';
+import { SqlTransaction } from './transaction.js';
+
+/** The connection died while it was idle, and nothing was done on it that may not be done again. */
+function wasFoundDead(error: unknown, reused: boolean): boolean {
+  return reused && error instanceof ConnectionError;
+}
+
+/** Runs each call on a connection of its own, outside any transaction. */
+export class PoolExecutor extends SqlExecutor {
+  constructor(
+    tools: SqlTools,
+    readonly connections: ConnectionPool,
+  ) {
+    super(tools);
+  }
+
+  async begin(options: BeginOptions): Promise<SqlTransaction> {
+    for (;;) {
+      const connection = await this.connections.acquire();
+      const { reused } = connection;
+      try {
+        await connection.link.begin(options, connection.send);
+        return new SqlTransaction(this.tools, this.connections, connection);
+      } catch (thrown) {
+        const error = connection.translate(thrown, { sql: '' });
+        await this.giveBack(connection);
+        if (!wasFoundDead(error, reused)) throw error;
+      }
+    }
+  }
+
+  protected async reading<Result>(work: Work<Result>): Promise<Result> {
+    for (;;) {
+      const connection = await this.connections.acquire();
+      try {
+        return await work(connection.send);
+      } catch (error) {
+        if (!wasFoundDead(error, connection.reused)) throw error;
+      } finally {
+        await this.connections.release(connection);
+      }
+    }
+  }
+
+  protected async writing<Result>(work: Work<Result>): Promise<Result> {
+    const transaction = await this.begin({ isolation: undefined, readOnly: false });
+    let result: Result;
+    try {
+      result = await transaction.writing(work);
+    } catch (error) {
+      await transaction.rollback();
+      throw error;
+    }
+    await transaction.commit();
+    return result;
+  }
+
+  protected running<Result>(work: Work<Result>): Promise<Result> {
+    return this.withConnection(async (connection) => {
+      const result = await work(connection.send);
+      if (!connection.link.inTransaction()) return result;
+      throw new TransactionError('This SQL left a transaction open, which was rolled back. Use orm.transaction.');
+    });
+  }
+
+  async withConnection<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
+    const connection = await this.connections.acquire();
+    try {
+      return await work(connection);
+    } catch (error) {
+      // A driver may learn only after an error whether a transaction is still open.
+      await connection.link.settle?.().catch(() => connection.discard());
+      throw error;
+    } finally {
+      await this.giveBack(connection);
+    }
+  }
+
+  /** For a connection on which a transaction may have been left open. */
+  async giveBack(connection: Connection): Promise<void> {
+    if (connection.link.inTransaction()) await connection.rollBack();
+    await this.connections.release(connection);
+  }
+
+  protected async openCursor(statement: () => Statement): Promise<Cursor> {
+    const { connections } = this;
+    const connection = await connections.acquire();
+    let rows: Cursor | undefined;
+    const cursor: Cursor = closableOnce(
+      {
+        read: async (size) => (rows ??= connection.openCursor(statement())).read(size),
+        close: async () => {
+          try {
+            await rows?.close();
+          } finally {
+            connections.streams.delete(end);
+            await this.giveBack(connection);
+          }
+        },
+      },
+      'The ORM was closed while this stream was being read.',
+    );
+    const end = (): Promise<void> => cursor.close();
+    connections.streams.add(end);
+    return cursor;
+  }
+}

@@ -1,0 +1,115 @@
+import { InvalidValue, type StorageType, type StoredValue } from '@perdure/core/internal';
+import { encodeWith, toBuffer, type Codecs, type Decoder, type Encoder, type Reading } from '../../values/codecs.js';
+import { decoderFor } from '../../values/decoders.js';
+import { naturalInteger, naturalJson, naturalTimestamp, leniently } from '../../values/natural.js';
+import { timestampEncoder } from '../../values/timestamp.js';
+
+/** A column without a zone ignores the offset, and so holds UTC. */
+const encodeTimestamp = timestampEncoder('+00');
+
+function encoder(storage: StorageType): Encoder | undefined {
+  switch (storage.kind) {
+    case 'timestamp':
+      return encodeTimestamp;
+    case 'binary':
+      return toBuffer;
+    case 'array': {
+      const element = encoder(storage.element);
+      return (value) => `{${(value as StoredValue[]).map((item) => arrayItem(encodeWith(element, item))).join()}}`;
+    }
+    default:
+      return undefined;
+  }
+}
+
+function arrayItem(value: unknown): string {
+  return value === null ? 'NULL' : `"${inputText(value).replace(/["\\]/g, '\\$&')}"`;
+}
+
+/** An encoded value as PostgreSQL reads it from text. */
+export function inputText(value: unknown): string {
+  return Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : String(value);
+}
+
+/** Every value arrives as PostgreSQL's own text. */
+function decoder(storage: StorageType, reading: Reading): Decoder | undefined {
+  switch (storage.kind) {
+    case 'string':
+    case 'text':
+    case 'enum':
+    case 'json':
+      return undefined;
+    case 'binary':
+      return decodeBytes;
+    case 'array':
+      return arrayDecoder(decoder(storage.element, reading));
+    default:
+      return decoderFor(storage, reading);
+  }
+}
+
+export const postgresCodecs: Codecs = { encoder, decoder };
+
+function decodeBytes(raw: unknown): Buffer {
+  const text = raw as string;
+  if (text.startsWith('\\x')) return Buffer.from(text.slice(2), 'hex');
+  // A server with `bytea_output = escape`.
+  const unescape = (_: string, code: string): string => (code === '\\' ? code : String.fromCharCode(parseInt(code, 8)));
+  return Buffer.from(text.replace(/\\(\\|\d{3})/g, unescape), 'latin1');
+}
+
+function arrayDecoder<Item>(element: ((raw: unknown) => Item) | undefined): (raw: unknown) => (Item | string | null)[] {
+  return (raw) => splitArray(raw as string).map((item) => (element && item !== null ? element(item) : item));
+}
+
+function splitArray(text: string): (string | null)[] {
+  if (!text.startsWith('{') || text.startsWith('{{')) {
+    throw InvalidValue.because('holds a value that is not an array of one dimension, numbered from 1');
+  }
+  const items: (string | null)[] = [];
+  for (let start = 1, end = 1; start < text.length - 1; start = end + 1) {
+    if (text[start] === '"') {
+      for (end = start + 1; end < text.length && text[end] !== '"'; end++) if (text[end] === '\\') end++;
+      items.push(text.slice(start + 1, end++).replace(/\\(.)/gs, '$1'));
+    } else {
+      const comma = text.indexOf(',', start);
+      end = comma < 0 ? text.length - 1 : comma;
+      const item = text.slice(start, end);
+      items.push(item === 'NULL' ? null : item);
+    }
+  }
+  return items;
+}
+
+type Natural = ((raw: unknown) => unknown) | undefined;
+
+/** The ids of the built-in types, each with that of its array type. */
+const NATURAL_TYPES: readonly (readonly [Natural, ...(readonly [number, number])[]])[] = [
+  [(raw) => raw === 't', [16, 1000]],
+  [decodeBytes, [17, 1001]],
+  [naturalInteger, [20, 1016], [21, 1005], [23, 1007], [26, 1028]],
+  [Number, [700, 1021], [701, 1022]],
+  [naturalJson, [114, 199], [3802, 3807]],
+  [naturalTimestamp, [1114, 1115], [1184, 1185]],
+  [
+    undefined,
+    [19, 1003],
+    [25, 1009],
+    [1042, 1014],
+    [1043, 1015],
+    [1082, 1182],
+    [1083, 1183],
+    [1700, 1231],
+    [2950, 2951],
+  ],
+];
+
+/** How a native query reads each type. Any other stays text. */
+export const naturalByTypeId: ReadonlyMap<number, Natural> = new Map(
+  NATURAL_TYPES.flatMap(([natural, ...ids]) =>
+    ids.flatMap(([id, arrayId]): [number, Natural][] => [
+      [id, natural],
+      [arrayId, leniently(arrayDecoder(natural))],
+    ]),
+  ),
+);

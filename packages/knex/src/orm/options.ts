@@ -1,0 +1,100 @@
+import { ConfigurationError, type EntityDefinition, type EntityHooks, type NamingStrategy } from '@perdure/core';
+import { suggestName, type CoreOptions } from '@perdure/core/internal';
+import type { Knex } from 'knex';
+import { z } from 'zod';
+
+/** The size and the patience of the pool of connections. SQLite always has one connection, and keeps it. */
+export interface PoolOptions {
+  /** How many idle connections are kept open. By default 0. */
+  readonly min?: number | undefined;
+  /** By default 10. */
+  readonly max?: number | undefined;
+  /** How long to wait for a free connection before a `ConnectionError`. By default 60,000. */
+  readonly acquireTimeoutMs?: number | undefined;
+  /** How long a connection may be idle before it is closed. By default 30,000. */
+  readonly idleTimeoutMs?: number | undefined;
+}
+
+/** What `createOrm` takes. Give either `url` or `knex`. */
+export interface OrmOptions extends CoreOptions {
+  /** `postgres://`, `postgresql://`, `mysql://`, `mariadb://`, `sqlite:file` or `sqlite::memory:`. */
+  readonly url?: string | undefined;
+  /** A Knex instance of your own, on `pg`, `mysql2` or `better-sqlite3`. Closing the ORM leaves it open. */
+  readonly knex?: Knex | undefined;
+  /** What `defineEntity` gave for each class. */
+  readonly entities: readonly EntityDefinition[];
+  /** Only with `url`. */
+  readonly pool?: PoolOptions | undefined;
+  /** Names the tables and columns that a mapping leaves unnamed. */
+  readonly naming?: NamingStrategy | undefined;
+  /** Hooks for all entities. */
+  readonly hooks?: EntityHooks | undefined;
+  /** Whether to use prepared statements. By default yes, but not on PostgreSQL behind a pooler. */
+  readonly prepare?: boolean | undefined;
+}
+
+const callback = z.custom((value) => typeof value === 'function', 'must be a function').optional();
+/** Timers take no more. */
+const duration = z
+  .int()
+  .min(1)
+  .max(2 ** 31 - 1)
+  .optional();
+
+const POOL = {
+  min: z.int().min(0).optional(),
+  max: z.int().min(1).optional(),
+  acquireTimeoutMs: duration,
+  idleTimeoutMs: duration,
+} satisfies Record<keyof PoolOptions, z.ZodType>;
+
+function isKnex(value: unknown): boolean {
+  return typeof value === 'function' && typeof (value as Partial<Knex>).client === 'object';
+}
+
+// The mapping checks `entities`, `naming` and `hooks`.
+const OPTIONS = {
+  url: z.string().optional(),
+  knex: z.custom(isKnex, 'must be what knex(config) returns').optional(),
+  entities: z.custom(Array.isArray, 'must be a list of what defineEntity returns'),
+  pool: z.strictObject(POOL).optional(),
+  naming: z.unknown().optional(),
+  hooks: z.unknown().optional(),
+  prepare: z.boolean().optional(),
+  revealValues: z.boolean().optional(),
+  onWarning: callback,
+  clock: callback,
+  currentUser: callback,
+  onEvent: callback,
+} satisfies Record<keyof OrmOptions, z.ZodType>;
+
+export const DEFAULT_POOL_SIZE = 10;
+
+export function checkOptions(options: OrmOptions): void {
+  const issues = z.strictObject(OPTIONS).safeParse(options).error?.issues;
+  if (issues) throw new ConfigurationError(issues.map(describe).join(' '));
+
+  const { url, knex, pool } = options;
+  if (url === undefined && knex === undefined) {
+    throw new ConfigurationError('createOrm needs a "url", such as "sqlite::memory:", or a "knex" instance.');
+  }
+  if (url !== undefined && knex !== undefined)
+    throw new ConfigurationError('Give createOrm "url" or "knex", not both.');
+  if (knex && pool)
+    throw new ConfigurationError('Your Knex instance has a pool already. Set it up there, and leave out "pool".');
+  if ((pool?.min ?? 0) > (pool?.max ?? DEFAULT_POOL_SIZE)) {
+    throw new ConfigurationError(`"pool.min" is above "pool.max", which is ${pool?.max ?? DEFAULT_POOL_SIZE}.`);
+  }
+}
+
+function describe(issue: z.core.$ZodIssue): string {
+  const path = issue.path.join('.');
+  if (issue.code === 'unrecognized_keys') {
+    const [prefix, known] = path === '' ? ['', OPTIONS] : [`${path}.`, POOL];
+    return issue.keys
+      .map((key) => `createOrm has no option "${prefix}${key}". ${suggestName(key, Object.keys(known))}`)
+      .join(' ');
+  }
+  if (path === '') return 'createOrm takes an object, such as { url, entities }.';
+  return `The option "${path}" is wrong: ${issue.message}.`;
+}

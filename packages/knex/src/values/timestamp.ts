@@ -1,0 +1,87 @@
+import { InvalidQueryError } from '@perdure/core';
+import type { StoredValue } from '@perdure/core/internal';
+import { trailingZeros } from './decimal.js';
+
+const TIMESTAMP =
+  /^(\d{4,6})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-4]):([0-5]\d)(?::([0-5]\d)(?:\.(\d+))?)?(?: ?(?:Z|UTC|([+-]\d\d)(?::?(\d\d))?(?::(\d\d))?))?)?( BC)?$/;
+const FINER_DIGITS = /:\d\d\.\d{3}(\d+)/;
+const EARLIEST = Date.parse('0001-01-01T00:00:00.000Z');
+const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
+const DAY = 86_400_000;
+/** The calendar repeats after 400 years. */
+const CALENDAR_CYCLE = 146_097 * DAY;
+const JULIAN_DAY_OF_EPOCH = 2_440_587.5;
+
+/**
+ * Milliseconds since the epoch, whatever the zone of the process. Text without a zone is UTC. PostgreSQL's infinities
+ * are infinite, and MySQL's zero dates are NaN. Undefined for anything that is not a timestamp.
+ */
+export function parseTimestamp(raw: unknown): number | undefined {
+  if (typeof raw === 'number' || typeof raw === 'bigint') return fromNumber(Number(raw));
+  if (typeof raw !== 'string') return undefined;
+  const match = TIMESTAMP.exec(raw);
+  if (match) return fromParts(match);
+  if (raw === 'infinity' || raw === '-infinity') return raw === 'infinity' ? Infinity : -Infinity;
+  return /^-?\d+(?:\.\d+)?$/.test(raw) ? fromNumber(Number(raw)) : undefined;
+}
+
+function fromParts(match: RegExpExecArray): number | undefined {
+  const [, yearText, monthText, dayText, hour, minute, second, fraction, zoneHours, zoneMinutes, zoneSeconds, era] =
+    match;
+  const [month, day] = [Number(monthText), Number(dayText)];
+  if (month === 0 || day === 0) return NaN;
+  if (month > 12 || day > 31) return undefined;
+  const year = era ? 1 - Number(yearText) : Number(yearText);
+  const millisecond = fraction ? Number(fraction.slice(0, 3).padEnd(3, '0')) : 0;
+  // Date.UTC takes the years up to 99 for 1900 to 1999.
+  const cycles = year >= 0 && year < 100 ? 1 : 0;
+  const midnight = Date.UTC(year + 400 * cycles, month - 1, day) - cycles * CALENDAR_CYCLE;
+  const local = midnight + seconds(hour, minute, second) * 1000 + millisecond;
+  if (zoneHours === undefined) return local;
+  const offset = seconds(zoneHours.slice(1), zoneMinutes, zoneSeconds) * 1000;
+  return zoneHours.startsWith('-') ? local + offset : local - offset;
+}
+
+function seconds(hours = '0', minutes = '0', rest = '0'): number {
+  return Number(hours) * 3600 + Number(minutes) * 60 + Number(rest);
+}
+
+/** SQLite's users keep Julian days, seconds or milliseconds. Their ranges overlap only near the start of 1970. */
+function fromNumber(value: number): number {
+  const asJulianDay = (value - JULIAN_DAY_OF_EPOCH) * DAY;
+  if (isInRange(asJulianDay)) return Math.round(asJulianDay);
+  return Math.round(Math.abs(value) < 1e10 ? value * 1000 : value);
+}
+
+export function isInRange(milliseconds: number): boolean {
+  return milliseconds >= EARLIEST && milliseconds <= LATEST;
+}
+
+/** `2024-03-10 13:05:00` in UTC, with `.123` unless that is zero. Such texts sort as their instants do. */
+export function formatTimestamp(milliseconds: number, finerDigits = ''): string {
+  const iso = new Date(milliseconds).toISOString();
+  const end = milliseconds % 1000 === 0 && finerDigits === '' ? 19 : 23;
+  return `${iso.slice(0, 10)} ${iso.slice(11, end)}${finerDigits}`;
+}
+
+/** As `formatTimestamp`, with the digits beyond milliseconds. What has no such form stays as it is. */
+export function exactTimestamp(raw: unknown): string | undefined {
+  const milliseconds = parseTimestamp(raw);
+  if (milliseconds === undefined) return undefined;
+  if (!isInRange(milliseconds)) return String(raw);
+  const finer = FINER_DIGITS.exec(String(raw))?.[1] ?? '';
+  return formatTimestamp(milliseconds, finer.slice(0, finer.length - trailingZeros(finer)));
+}
+
+/** Encodes milliseconds, or the text of `exactTimestamp`. `zone` is how the database is told that it is UTC. */
+export function timestampEncoder(zone: string): (value: StoredValue) => string {
+  return (value) => {
+    const milliseconds = typeof value === 'number' ? value : parseTimestamp(value);
+    if (milliseconds !== undefined && isInRange(milliseconds)) {
+      return (typeof value === 'number' ? formatTimestamp(value) : exactTimestamp(value)!) + zone;
+    }
+    if (milliseconds !== undefined && typeof value === 'string') return value;
+    if (value === Infinity || value === -Infinity) return value > 0 ? 'infinity' : '-infinity';
+    throw new InvalidQueryError('A timestamp must be a valid date in the years 1 to 9999.');
+  };
+}
