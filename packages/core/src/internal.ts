@@ -14,6 +14,7 @@ export * from './specification/internal.js';
 export type * from './store/batches.js';
 export type * from './store/native.js';
 export type * from './store/store.js';
+export type * from './store/upsert.js';
 export * from './support/bounded-cache.js';
 export * from './support/limits.js';
 export * from './support/memoize.js';

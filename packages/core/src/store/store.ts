@@ -4,6 +4,7 @@ import type { StoredValue } from '../metamodel/value-type.js';
 import type { Parameter, ReadQuery, WriteQuery } from '../query/model.js';
 import type { DeleteBatch, InsertBatch, Row, UpdateBatch } from './batches.js';
 import type { ChunkStream, NativeResult, NativeStatement, SqlSyntax } from './native.js';
+import type { UpsertBatch } from './upsert.js';
 
 /** Everything that the core asks of a database. Every failure is a `PerdureError`. */
 export interface Store {
@@ -39,6 +40,7 @@ export interface Executor {
   insert(batch: InsertBatch): Promise<StoredValue[]>;
   /** Returns how many rows matched, changed or not. */
   update(batch: UpdateBatch): Promise<number>;
+  upsert(batch: UpsertBatch): Promise<void>;
   /** Returns how many rows matched. */
   delete(batch: DeleteBatch): Promise<number>;
   /** Takes a block of values in one statement, in ascending order. */

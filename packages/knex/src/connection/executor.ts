@@ -13,9 +13,11 @@ import type {
   Sequence,
   StoredValue,
   UpdateBatch,
+  UpsertBatch,
   WriteQuery,
 } from '@perdure/core/internal';
 import type { BatchWriter } from '../batches/batch-writer.js';
+import { upsertRows } from '../batches/upsert.js';
 import { bindNative, decodeNative } from '../compiler/native.js';
 import type { QueryCompiler } from '../compiler/query-compiler.js';
 import type { CompiledRead } from '../compiler/read.js';
@@ -84,6 +86,10 @@ export abstract class SqlExecutor implements Executor {
 
   update(batch: UpdateBatch): Promise<number> {
     return this.writing((send) => this.tools.batches.update(batch, send));
+  }
+
+  upsert(batch: UpsertBatch): Promise<void> {
+    return this.writing((send) => upsertRows(batch, this.tools.dialect, this.tools.metamodel, send));
   }
 
   delete(batch: DeleteBatch): Promise<number> {

@@ -43,6 +43,8 @@ export interface WriteDialect {
    * the `statement` it cannot, but `restrict` and `cascade` may still act on each row.
    */
   readonly checksDeletesAfter: 'each row' | 'statement' | 'statement, but for actions';
+  /** An upsert can say on which unique key it expects a clash. Otherwise a clash on any key makes it an update. */
+  readonly upsertNamesKey: boolean;
   nextValues(sequence: Sequence, count: number, send: Send): Promise<bigint[]>;
 }
 
