@@ -49,13 +49,7 @@ export interface EntityType {
 }
 
 export type HookName =
-  | 'beforePersist'
-  | 'afterPersist'
-  | 'beforeUpdate'
-  | 'afterUpdate'
-  | 'beforeRemove'
-  | 'afterRemove'
-  | 'afterLoad';
+  'beforePersist' | 'afterPersist' | 'beforeUpdate' | 'afterUpdate' | 'beforeRemove' | 'afterRemove' | 'afterLoad';
 
 /** A hook may return a promise. It reaches the current context through `orm.em` and repositories. */
 export type Hook = (instance: object, event: HookEvent) => unknown;
@@ -75,9 +69,7 @@ export interface KeyMapping {
   readonly parts: readonly KeyPart[];
   /** Only a key of one scalar is generated. */
   readonly generator:
-    | { readonly kind: 'identity' | 'uuid' }
-    | { readonly kind: 'sequence'; readonly sequence: Sequence }
-    | undefined;
+    { readonly kind: 'identity' | 'uuid' } | { readonly kind: 'sequence'; readonly sequence: Sequence } | undefined;
 }
 
 /** Where one key column gets its value: a scalar if one maps the column, else part `index` of a related key. */

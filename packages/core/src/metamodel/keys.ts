@@ -12,7 +12,8 @@ export function hashKey(key: Key): KeyHash {
 
 export function hashValue(value: StoredValue): KeyHash {
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return JSON.stringify(value.map((item: StoredValue) => [item === null, String(hashValue(item))]));
+  if (Array.isArray(value))
+    return JSON.stringify(value.map((item: StoredValue) => [item === null, String(hashValue(item))]));
   return Buffer.from(value as Uint8Array).toString('hex');
 }
 
@@ -36,7 +37,9 @@ export function keyFromId(type: EntityType, id: unknown): Key {
 
   const names = properties.map((property) => property.name);
   if (typeof id !== 'object' || id === null) {
-    throw new InvalidQueryError(`The id of ${type.name} is an object with ${names.join(' and ')}.`, { entity: type.name });
+    throw new InvalidQueryError(`The id of ${type.name} is an object with ${names.join(' and ')}.`, {
+      entity: type.name,
+    });
   }
   const unknown = id instanceof type.root.class ? undefined : Object.keys(id).find((name) => !names.includes(name));
   if (unknown !== undefined) {
@@ -54,7 +57,8 @@ export function keyFromReference(type: EntityType, reference: unknown): Key {
   const hasIdFields =
     typeof reference === 'object' &&
     reference !== null &&
-    (reference instanceof type.root.class || (isPlainObject(reference) && properties.every(({ name }) => name in reference)));
+    (reference instanceof type.root.class ||
+      (isPlainObject(reference) && properties.every(({ name }) => name in reference)));
   if (!hasIdFields) return keyFromId(type, reference);
   const fields = reference as Record<string, unknown>;
   return parts.map(({ property, index }) => partsOf(type, property, fields[property.name])[index]!);

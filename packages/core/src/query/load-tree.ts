@@ -53,7 +53,9 @@ function addPath(tree: GrowingTree, type: EntityType, path: string): void {
 }
 
 const loadablesOf: (type: EntityType) => Loadable[] = memoize((type) => [
-  ...new Set(type.family.flatMap((member) => [...member.relations, ...member.elementCollections]).filter((p) => !p.shadow)),
+  ...new Set(
+    type.family.flatMap((member) => [...member.relations, ...member.elementCollections]).filter((p) => !p.shadow),
+  ),
 ]);
 
 function unknownStep(type: EntityType, name: string): InvalidQueryError {

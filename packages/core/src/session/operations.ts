@@ -17,8 +17,7 @@ export interface ReadOptions {
 
 /** What to delete: an instance in any state, or a row by its key. */
 export type DeleteTarget =
-  | { readonly instance: object }
-  | { readonly type: EntityType; readonly key: Key; readonly version?: unknown };
+  { readonly instance: object } | { readonly type: EntityType; readonly key: Key; readonly version?: unknown };
 
 /**
  * What repositories and declared queries do to a persistence context. A task gets it while it has its turn in the

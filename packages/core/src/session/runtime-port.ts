@@ -2,7 +2,7 @@ import { ConfigurationError } from '../errors/index.js';
 import type { EntityType } from '../metamodel/entity-type.js';
 import type { Metamodel } from '../metamodel/metamodel.js';
 import type { Key } from '../metamodel/value-type.js';
-import type { Store } from '../store/store.js';
+import type { Executor, Store, StoreTransaction } from '../store/store.js';
 import type { Operations, ReadOptions } from './operations.js';
 
 /** The inside of an ORM, for the packages that are built on the core. */
@@ -19,6 +19,10 @@ export interface OrmRuntime {
   reference(type: EntityType, key: Key): object;
   /** For a stream: a `read` that stays with the context that is current now, wherever it is called from later. */
   bindReader(): OrmRuntime['read'];
+  /** The open transactions that the calling code is inside, suspended ones too. */
+  heldTransactions(): readonly StoreTransaction[];
+  /** Flushes, then gives the user's code the current transaction, or the pool outside any. */
+  withExecutor<Result>(use: (executor: Executor) => Promise<Result>): Promise<Result>;
   /** The time for `createdAt` and `updatedAt`. */
   now(): Date;
   /** The value for `createdBy` and `updatedBy`, or undefined. */

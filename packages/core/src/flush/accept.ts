@@ -1,0 +1,56 @@
+import type { EntityRecord } from '../context/entity-record.js';
+import type { PersistenceContext } from '../context/persistence-context.js';
+import type { StoredValue } from '../metamodel/value-type.js';
+import type { Change } from './changes/change.js';
+
+/**
+ * Makes the context regard the changes as written, and notes how to take that back. It happens before the first
+ * statement, so that whatever the user does while those run is a change for the next flush.
+ */
+export function acceptChanges(context: PersistenceContext, changes: readonly Change[]): void {
+  for (const record of context.removals) if (!record.stored) context.release(record);
+  for (const { kind, record } of changes) if (kind === 'delete') context.markDeleted(record, record.removal!);
+
+  const written = changes.filter((change) => change.kind !== 'delete');
+  for (const { kind, record, before, after } of written) {
+    record.snapshot = after.slice();
+    if (kind === 'insert') {
+      // It gets its place in the identity map again once its key is final.
+      context.identityMap.delete(record);
+      record.stored = true;
+      record.epoch = context.epoch;
+    } else if (kind === 'update' && record.type.version && !context.versionsBefore.has(record)) {
+      context.versionsBefore.set(record, before[record.type.version.slot] as StoredValue);
+    }
+  }
+  if (written.length > 0) context.journal.onUndo(() => written.forEach((change) => undo(context, change)));
+
+  if (context.revived.size > 0) context.revived.clear();
+  if (context.cascadedMembers.length > 0) context.cascadedMembers = [];
+  acceptMerges(context);
+}
+
+function undo(context: PersistenceContext, { kind, record, before, after }: Change): void {
+  if (kind === 'insert') return undoInsert(context, record);
+  // Slots that this change left alone may have been loaded since.
+  after.forEach((entry, slot) => {
+    if (entry !== before[slot]) record.snapshot[slot] = before[slot];
+  });
+}
+
+function undoInsert(context: PersistenceContext, record: EntityRecord): void {
+  record.stored = false;
+  record.snapshot = [];
+  record.outdated = undefined;
+  if (record.context === context) context.inserts.add(record);
+  else context.makeNew(record);
+}
+
+function acceptMerges({ merges, flushedMerges, journal }: PersistenceContext): void {
+  for (const [source, merged] of merges) {
+    const previous = flushedMerges.get(source);
+    flushedMerges.set(source, merged);
+    journal.onUndo(() => (previous ? flushedMerges.set(source, previous) : flushedMerges.delete(source)));
+  }
+  if (merges.size > 0) merges.clear();
+}

@@ -1,0 +1,85 @@
+import { ValidationError } from '../../errors/index.js';
+import { pathOf } from '../../context/describe.js';
+import { isKnown, type EntityRecord } from '../../context/entity-record.js';
+import type { PersistenceContext } from '../../context/persistence-context.js';
+import { hashValue } from '../../metamodel/keys.js';
+import type { StoredValue } from '../../metamodel/value-type.js';
+import { targetOf } from '../graph/moves.js';
+import type { Change } from './change.js';
+import { tablePlans, type ColumnPlan, type ColumnSource } from './column-plan.js';
+
+/** An id that the database has yet to generate. */
+export class PendingId {
+  value: StoredValue | undefined = undefined;
+}
+
+/** What goes into one column. */
+export type Cell = StoredValue | PendingId;
+
+export function valueOfCell(cell: Cell): StoredValue {
+  return cell instanceof PendingId ? cell.value! : cell;
+}
+
+/** Works out the columns of rows from their snapshots. */
+export class Cells {
+  readonly #changes = new Map<EntityRecord, Change>();
+  readonly #newKeys = new Map<EntityRecord, readonly Cell[]>();
+
+  constructor(
+    readonly context: PersistenceContext,
+    changes: readonly Change[],
+  ) {
+    for (const change of changes) if (change.kind === 'insert') this.#changes.set(change.record, change);
+  }
+
+  /** It recurses only as deep as keys are nested in the mapping. */
+  keyOf(record: EntityRecord): readonly Cell[] {
+    const insert = this.#changes.get(record);
+    if (!insert) return record.key!;
+    let key = this.#newKeys.get(record);
+    if (!key) {
+      key = tablePlans(record.type)[0]!.keyColumns.map(({ sources }) => {
+        let cell: Cell | undefined;
+        for (const source of sources) cell ??= this.#fromSource(source, insert.after);
+        return cell ?? new PendingId();
+      });
+      this.#newKeys.set(record, key);
+    }
+    return key;
+  }
+
+  /** Undefined where the snapshot does not say: the database fills the column, or it has not been read. */
+  of(record: EntityRecord, plan: ColumnPlan, snapshot: readonly unknown[]): Cell | undefined {
+    const { sources, keyIndex, column } = plan;
+    if (sources.length === 1 && keyIndex < 0) return this.#fromSource(sources[0]!, snapshot);
+    if (column === record.type.discriminator?.column) return record.type.discriminator.value;
+
+    // A relation that is null leaves a shared column to the others.
+    let cell: Cell = keyIndex < 0 ? null : this.keyOf(record)[keyIndex]!;
+    for (const source of sources) {
+      const other = this.#fromSource(source, snapshot) ?? null;
+      if (cell === null) cell = other;
+      else if (other !== null && !isSameCell(cell, other)) throw sharedColumnError(record, plan, source);
+    }
+    return cell;
+  }
+
+  #fromSource({ property, index }: ColumnSource, snapshot: readonly unknown[]): Cell | undefined {
+    const entry = snapshot[property.slot];
+    if (!isKnown(entry)) return undefined;
+    if (property.kind === 'scalar') return entry as StoredValue | undefined;
+    const target = targetOf(this.context, property, entry);
+    return target ? this.keyOf(target)[index] : null;
+  }
+}
+
+export function isSameCell(left: Cell, right: Cell): boolean {
+  if (left instanceof PendingId || right instanceof PendingId) return left === right;
+  return hashValue(left) === hashValue(right);
+}
+
+function sharedColumnError(record: EntityRecord, plan: ColumnPlan, source: ColumnSource): ValidationError {
+  const others = plan.sources.filter((other) => other !== source).map((other) => pathOf(other.property));
+  const message = `shares the column "${plan.column.name}" with ${others.join(' and ') || 'the id'}, and gives it another value`;
+  return new ValidationError([{ entity: record.type.name, path: source.property.path, message }]);
+}

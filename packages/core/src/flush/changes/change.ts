@@ -1,0 +1,63 @@
+import { isIdentical, isOrdered, isSlotEdited } from '../../context/edits.js';
+import { UNLOADED, type EntityRecord } from '../../context/entity-record.js';
+import type { PersistenceContext } from '../../context/persistence-context.js';
+import { membersOf, NONE, readSlot } from '../../context/property-access.js';
+import type { Relation, SlotProperty } from '../../metamodel/entity-type.js';
+import type { Reconciled } from '../graph/reconcile.js';
+import { difference, recordsFor } from '../graph/relation-edits.js';
+
+/** What a flush does to one entity. */
+export interface Change {
+  /** `none` only brings the snapshot up to date, as for an inverse collection. */
+  readonly kind: 'insert' | 'update' | 'delete' | 'none';
+  readonly record: EntityRecord;
+  /** For an update, the slots whose stored state changes. Stamping adds the version and the audit fields. */
+  readonly changed: SlotProperty[];
+  readonly before: readonly unknown[];
+  /** The snapshot once the change is written. */
+  readonly after: unknown[];
+}
+
+/** Lists the changes. Their `after` is still to be filled in. */
+export function listChanges(context: PersistenceContext, graph: Reconciled): Change[] {
+  const changes: Change[] = [];
+  for (const record of context.inserts) changes.push({ kind: 'insert', record, changed: [], before: NONE, after: [] });
+
+  const relinked = new Map(graph.unseenLinks.map((link) => [link.holder, link.relation]));
+  for (const record of graph.touched) {
+    if (record.removal) continue;
+    const changed = record.type.slots.filter(
+      (property) => property === relinked.get(record) || isChanged(context, record, property),
+    );
+    const before = record.snapshot;
+    changes.push({ kind: changed.length > 0 ? 'update' : 'none', record, changed, before, after: before.slice() });
+  }
+  for (const record of context.removals) {
+    if (record.stored)
+      changes.push({ kind: 'delete', record, changed: [], before: record.snapshot, after: record.snapshot });
+  }
+  return changes;
+}
+
+function isChanged(context: PersistenceContext, record: EntityRecord, property: SlotProperty): boolean {
+  if (property.kind === 'scalar' || property.kind === 'elements') return isSlotEdited(record, property);
+  // An inverse side is part of its holder only if it owns its members' lives or their order.
+  return (
+    (property.owning || property.orphanRemoval || isOrdered(property)) && holdsOtherRows(context, record, property)
+  );
+}
+
+function holdsOtherRows(context: PersistenceContext, record: EntityRecord, relation: Relation): boolean {
+  const known = record.snapshot[relation.slot];
+  if (known === UNLOADED || isIdentical(readSlot(record, relation), known)) return false;
+  const now = recordsFor(context, relation, membersOf(relation, readSlot(record, relation)));
+  const before = recordsFor(context, relation, membersOf(relation, known));
+  if (isOrdered(relation)) return !isIdentical(now, before);
+  const { added, dropped } = difference(now, before);
+  return added.length + dropped.length > 0;
+}
+
+/** The names of the changed properties, as the class has them. */
+export function changedNames(change: Change): string[] {
+  return [...new Set(change.changed.filter((property) => !property.shadow).map((property) => property.path[0]!))];
+}

@@ -1,0 +1,76 @@
+import type { EntityType, ScalarProperty, ToOneProperty } from '../../metamodel/entity-type.js';
+import type { Column, ForeignKey, Table } from '../../metamodel/table.js';
+import { append } from '../../support/collections.js';
+import { memoize } from '../../support/memoize.js';
+
+/** A scalar, or part `index` of the key that a to-one points at. */
+export interface ColumnSource {
+  readonly property: ScalarProperty | ToOneProperty;
+  readonly index: number;
+}
+
+export interface ColumnPlan {
+  readonly column: Column;
+  /** Its place in the primary key, or -1. */
+  readonly keyIndex: number;
+  /** Several where properties share the column; they must agree. None for another subclass's column. */
+  readonly sources: readonly ColumnSource[];
+}
+
+/** How one concrete type fills one of its tables. */
+export interface TablePlan {
+  readonly table: Table;
+  readonly columns: readonly ColumnPlan[];
+  readonly keyColumns: readonly ColumnPlan[];
+  /** The columns as an INSERT lists them: all, and without the key. Rows that share an array share a batch. */
+  readonly allColumns: readonly Column[];
+  readonly nonKeyColumns: readonly Column[];
+  readonly references: readonly { readonly relation: ToOneProperty; readonly foreignKey: ForeignKey }[];
+  /** The version column, if it is in this table. */
+  readonly version: Column | undefined;
+}
+
+const sourcesOf = memoize((type: EntityType) => {
+  const sources = new Map<Column, ColumnSource[]>();
+  for (const property of type.scalars)
+    if (property.writable && property.column) append(sources, property.column, { property, index: 0 });
+  for (const property of type.relations) {
+    if (property.kind !== 'to-one' || property.join.kind !== 'holder-columns') continue;
+    property.join.foreignKey.columns.forEach((column, index) => append(sources, column, { property, index }));
+  }
+  return sources;
+});
+
+/** One for each table of the type, the root's first. */
+export const tablePlans: (type: EntityType) => readonly TablePlan[] = memoize((type) =>
+  type.tables.map((table) => {
+    const sources = sourcesOf(type);
+    // Giving other subclasses' columns a null lets all the rows of a single table share a batch.
+    const isPadding = (column: Column): boolean =>
+      column.nullable && !column.default && type.root.family.some((other) => sourcesOf(other).has(column));
+    const columns = table.columns
+      .filter(
+        (column) =>
+          table.primaryKey.includes(column) ||
+          column === type.discriminator?.column ||
+          sources.has(column) ||
+          isPadding(column),
+      )
+      .map((column) => ({ column, keyIndex: table.primaryKey.indexOf(column), sources: sources.get(column) ?? [] }));
+    return {
+      table,
+      columns,
+      keyColumns: table.primaryKey.map((key) => columns.find(({ column }) => column === key)!),
+      allColumns: columns.map(({ column }) => column),
+      nonKeyColumns: columns.filter(({ keyIndex }) => keyIndex < 0).map(({ column }) => column),
+      references: type.relations.flatMap((relation) =>
+        relation.kind === 'to-one' &&
+        relation.join.kind === 'holder-columns' &&
+        relation.join.foreignKey.columns[0]!.table === table
+          ? [{ relation, foreignKey: relation.join.foreignKey }]
+          : [],
+      ),
+      version: type.version?.column?.table === table ? type.version.column : undefined,
+    };
+  }),
+);

@@ -1,0 +1,58 @@
+import { notFoundError } from '../../context/describe.js';
+import { isOrdered } from '../../context/edits.js';
+import { UNKNOWN, type EntityRecord } from '../../context/entity-record.js';
+import type { Workspace } from '../../context/workspace.js';
+import { fetchRecords } from '../../loading/fetch.js';
+import { loadMembers } from '../../loading/load-members.js';
+import type { Loadable } from '../../query/load-tree.js';
+import { entryOf } from '../../support/collections.js';
+import { isInMemory } from './fix-ups.js';
+import type { RelationEdit } from './relation-edits.js';
+
+/** Stored state that the flush has to know, and that has not been read. */
+export class Missing {
+  readonly #rows = new Set<EntityRecord>();
+  readonly #collections = new Map<Loadable, Set<EntityRecord>>();
+
+  get any(): boolean {
+    return this.#rows.size + this.#collections.size > 0;
+  }
+
+  rowOf(record: EntityRecord): void {
+    if (!record.loaded && !record.removal) this.#rows.add(record);
+  }
+
+  /** What was assigned over something unloaded can only be compared once that is read. */
+  baselineOf(record: EntityRecord): void {
+    this.rowOf(record);
+    this.collectionsAssignedTo(record);
+  }
+
+  collectionsAssignedTo(record: EntityRecord): void {
+    if (!record.snapshot.includes(UNKNOWN)) return;
+    for (const property of [...record.type.relations, ...record.type.elementCollections]) {
+      if (property.join.kind !== 'holder-columns' && record.snapshot[property.slot] === UNKNOWN)
+        this.#collection(record, property);
+    }
+  }
+
+  otherSideOf({ relation, added, dropped }: RelationEdit): void {
+    const { opposite } = relation;
+    if (relation.join.kind === 'target-columns')
+      for (const children of [added, dropped]) for (const child of children) this.rowOf(child);
+    // A newcomer goes to the end of a list, so the list has to be known.
+    if (!opposite || !isOrdered(opposite)) return;
+    for (const holder of added)
+      if (!holder.removal && !isInMemory(holder, opposite)) this.#collection(holder, opposite);
+  }
+
+  readonly load = async (workspace: Workspace): Promise<void> => {
+    const [absent] = (await fetchRecords(workspace, this.#rows, 'keep')).keys();
+    if (absent) throw notFoundError(workspace.context, absent);
+    for (const [property, holders] of this.#collections) await loadMembers(workspace, property, [...holders]);
+  };
+
+  #collection(holder: EntityRecord, property: Loadable): void {
+    entryOf(this.#collections, property, () => new Set()).add(holder);
+  }
+}

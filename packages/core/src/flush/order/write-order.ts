@@ -1,0 +1,174 @@
+import { FlushOrderError } from '../../errors/index.js';
+import { describe } from '../../context/describe.js';
+import { compareKeys } from '../../metamodel/keys.js';
+import type { Key } from '../../metamodel/value-type.js';
+import { entryOf, groupBy } from '../../support/collections.js';
+import { stronglyConnected } from '../../support/components.js';
+import { PendingId, type Cells } from '../changes/cells.js';
+import { shapeOf } from '../changes/link-writes.js';
+import type { RowWrite } from '../changes/row-writes.js';
+import type { Dependency } from './dependencies.js';
+import { Detours } from './detours.js';
+
+/** Writes of one kind to one table, with the same columns. */
+export type WriteBatch = readonly RowWrite[];
+
+/** Past this, a detour through null takes fewer statements than one for each level of a chain. */
+const MAX_LEVELS = 16;
+/** Past this, fewer statements matter more than strict key order among writes of different columns. */
+const MAX_RUNS = 16;
+const ROWS_IN_MESSAGE = 10;
+
+/** With nothing else to go by, what frees values comes before what takes them, for constraints that no mapping declares. */
+const KIND_ORDER = { update: 0, delete: 1, insert: 2 } as const;
+const TABLES_PER_KIND = 2 ** 20;
+
+function groupOf(write: RowWrite): number {
+  return KIND_ORDER[write.kind] * TABLES_PER_KIND + write.plan.table.id;
+}
+
+/** Orders writes by table, and by row only where tables depend on each other. */
+export function orderWrites(
+  writes: readonly RowWrite[],
+  dependencies: readonly Dependency[],
+  cells: Cells,
+): WriteBatch[] {
+  if (dependencies.length === 0) return batchesByGroup(writes);
+  const groups = sortedGroups(writes);
+  const waitsFor = new Map<number, Set<number>>();
+  for (const { first, then } of dependencies) entryOf(waitsFor, groupOf(then), () => new Set()).add(groupOf(first));
+
+  const detours = new Detours(cells);
+  const ordered = stronglyConnected(groups.keys(), (group) => waitsFor.get(group) ?? []).flatMap((component) => {
+    const [only] = component as [number];
+    if (component.length === 1 && !waitsFor.get(only)?.has(only)) return splitByShape(groups.get(only)!, false);
+    const inside = dependencies.filter(
+      ({ first, then }) => component.includes(groupOf(first)) && component.includes(groupOf(then)),
+    );
+    return orderRows(
+      component.flatMap((group) => groups.get(group)!),
+      inside,
+      detours,
+      cells,
+    );
+  });
+  return [...batchesByGroup(detours.first), ...ordered, ...batchesByGroup(detours.last)];
+}
+
+function orderRows(
+  writes: readonly RowWrite[],
+  dependencies: readonly Dependency[],
+  detours: Detours,
+  cells: Cells,
+): WriteBatch[] {
+  let remaining = dependencies;
+  let levels = levelsOf(writes, remaining);
+  // A deferrable constraint costs no statement to ignore, so those go first.
+  for (const mayBypass of [(dependency: Dependency): boolean => dependency.deferrable, (): boolean => true]) {
+    if (levels) break;
+    const cycleOf = cyclesAmong(writes, remaining);
+    remaining = remaining.filter(
+      (d) => !(cycleOf.get(d.first) === cycleOf.get(d.then) && mayBypass(d) && detours.bypass(d)),
+    );
+    levels = levelsOf(writes, remaining);
+  }
+  if (!levels) throw cycleError(writes, remaining, cells);
+  if (levels.length > MAX_LEVELS) {
+    remaining = remaining.filter((dependency) => dependency.sameBatch || !detours.bypass(dependency));
+    levels = levelsOf(writes, remaining)!;
+  }
+
+  const chained = new Set(remaining.filter((dependency) => dependency.sameBatch).map(({ then }) => groupOf(then)));
+  return levels.flatMap((level) =>
+    [...groupBy(level, groupOf)]
+      .sort(([a], [b]) => a - b)
+      .flatMap(([group, rows]) =>
+        chained.has(group) ? splitByShape(rows, true) : splitByShape(inKeyOrder(rows), false),
+      ),
+  );
+}
+
+/** Each level waits only for earlier levels, or for earlier rows of its own batch. Undefined if there is a cycle. */
+function levelsOf(writes: readonly RowWrite[], dependencies: readonly Dependency[]): RowWrite[][] | undefined {
+  const followers = groupBy(dependencies, ({ first }) => first);
+  const states = new Map(writes.map((write) => [write, { waiting: 0, level: 0 }]));
+  for (const { then } of dependencies) states.get(then)!.waiting++;
+
+  const ready = writes.filter((write) => states.get(write)!.waiting === 0);
+  const levels: RowWrite[][] = [];
+  for (const write of ready) {
+    const { level } = states.get(write)!;
+    (levels[level] ??= []).push(write);
+    for (const { then, sameBatch } of followers.get(write) ?? []) {
+      const state = states.get(then)!;
+      state.level = Math.max(state.level, sameBatch ? level : level + 1);
+      if (--state.waiting === 0) ready.push(then);
+    }
+  }
+  return ready.length === writes.length ? levels : undefined;
+}
+
+/** Gives the writes that wait for each other the same array. */
+function cyclesAmong(writes: readonly RowWrite[], dependencies: readonly Dependency[]): Map<RowWrite, RowWrite[]> {
+  const followers = groupBy(dependencies, ({ first }) => first);
+  const components = stronglyConnected(writes, (write) => (followers.get(write) ?? []).map(({ then }) => then));
+  return new Map(components.flatMap((component) => component.map((write) => [write, component] as const)));
+}
+
+function cycleError(
+  writes: readonly RowWrite[],
+  dependencies: readonly Dependency[],
+  { context }: Cells,
+): FlushOrderError {
+  const cycleOf = cyclesAmong(writes, dependencies);
+  const cycle = cycleOf.get(dependencies.find(({ first, then }) => cycleOf.get(first) === cycleOf.get(then))!.first)!;
+  const inside = dependencies.filter(({ first, then }) => cycleOf.get(first) === cycle && cycleOf.get(then) === cycle);
+  const columns = new Set(
+    inside.flatMap((dependency) => dependency.columns.map(({ table, name }) => `${table.name}.${name}`)),
+  );
+  const rows = cycle
+    .slice(0, ROWS_IN_MESSAGE)
+    .map(({ kind, change }) => `the ${kind} of ${describe(context, change.record)}`);
+  if (cycle.length > rows.length) rows.push(`${cycle.length - rows.length} more`);
+  return new FlushOrderError(
+    `These writes wait for each other through ${[...columns].join(', ')}: ${rows.join(', ')}. Nothing was written. ` +
+      'Make one of those columns nullable or its constraint deferrable, or make the change in two flushes.',
+    { entity: cycle[0]!.change.record.type.name },
+  );
+}
+
+function sortedGroups(writes: readonly RowWrite[]): Map<number, RowWrite[]> {
+  return new Map(
+    [...groupBy(writes, groupOf)].sort(([a], [b]) => a - b).map(([group, rows]) => [group, inKeyOrder(rows)]),
+  );
+}
+
+function batchesByGroup(writes: readonly RowWrite[]): WriteBatch[] {
+  if (writes.length < 2) return writes.map((write) => [write]);
+  return [...sortedGroups(writes).values()].flatMap((rows) => splitByShape(rows, false));
+}
+
+/** Transactions that take their locks in the same order cannot deadlock. Rows without a key yet keep the order of their persist. */
+function inKeyOrder(writes: RowWrite[]): RowWrite[] {
+  const hasKey = (write: RowWrite): boolean => !write.key.some((cell) => cell instanceof PendingId);
+  const keyed = writes.filter(hasKey).sort((a, b) => compareKeys(a.key as Key, b.key as Key));
+  return keyed.length === writes.length ? keyed : keyed.concat(writes.filter((write) => !hasKey(write)));
+}
+
+function splitByShape(writes: readonly RowWrite[], keepOrder: boolean): WriteBatch[] {
+  const runs: { shape: string; writes: RowWrite[] }[] = [];
+  let previous: RowWrite | undefined;
+  let columns = '';
+  for (const write of writes) {
+    if (write.columns !== previous?.columns) columns = shapeOf(write.columns);
+    previous = write;
+    // A DELETE that may find nothing cannot be counted together with one that must find its row.
+    const shape =
+      write.version !== undefined ? `${columns}v` : write.change.record.removal?.mustExist ? `${columns}m` : columns;
+    const run = runs.at(-1);
+    if (run?.shape === shape) run.writes.push(write);
+    else runs.push({ shape, writes: [write] });
+  }
+  if (keepOrder || runs.length <= MAX_RUNS) return runs.map((run) => run.writes);
+  return [...groupBy(runs, (run) => run.shape).values()].map((like) => like.flatMap((run) => run.writes));
+}

@@ -1,0 +1,80 @@
+import { MappingError } from '../errors/index.js';
+import { UNLOADED } from '../context/entity-record.js';
+import { factoryOf, type Fields } from '../context/property-access.js';
+import type { EntityType, Property, ScalarProperty, ToOneProperty } from '../metamodel/entity-type.js';
+import type { StoredValue } from '../metamodel/value-type.js';
+import { rowLayout } from '../query/row-layout.js';
+import type { Row } from '../store/batches.js';
+import { memoize } from '../support/memoize.js';
+
+export interface ToOnePlan {
+  readonly property: ToOneProperty;
+  readonly keyAt: readonly number[];
+  /** Where the target's discriminator is, if it can be of several classes. */
+  readonly typeAt: number | undefined;
+}
+
+/** Where in a selected row the values of one concrete type are. */
+export interface RowPlan {
+  readonly type: EntityType;
+  readonly create: () => Fields;
+  readonly properties: readonly Property[];
+  readonly scalars: readonly { readonly property: ScalarProperty; readonly at: number }[];
+  readonly toOnes: readonly ToOnePlan[];
+  readonly blankSnapshot: readonly unknown[];
+}
+
+const typesByDiscriminator = memoize(
+  (root: EntityType) =>
+    new Map<StoredValue | undefined, EntityType>(root.family.map((type) => [type.discriminator?.value, type])),
+);
+
+/** The type that a discriminator value stands for. */
+export function typeWithDiscriminator(base: EntityType, value: StoredValue): EntityType {
+  const type = typesByDiscriminator(base.root).get(value);
+  if (type && base.family.includes(type)) return type;
+  throw new MappingError(
+    `A row's ${base.discriminator!.column.name} column holds ${JSON.stringify(String(value))}, which is not the discriminator of ` +
+      `${base.name} or of any class below it. Map a subclass with that value, or correct the row.`,
+    { entity: base.name },
+  );
+}
+
+/** Gives the plan for each row of a query for the type. */
+export const rowPlanner: (selected: EntityType) => (row: Row, offset: number) => RowPlan = memoize((selected) => {
+  const plans = new Map(selected.family.map((type) => [type, planFor(selected, type)]));
+  if (!selected.discriminator) {
+    const only = plans.get(selected)!;
+    return () => only;
+  }
+  const at = rowLayout(selected).positions.get(selected.discriminator.column)!;
+  return (row, offset) => plans.get(typeWithDiscriminator(selected, row[offset + at]!))!;
+});
+
+function planFor(selected: EntityType, type: EntityType): RowPlan {
+  const { positions } = rowLayout(selected);
+  return {
+    type,
+    create: factoryOf(type),
+    properties: [...type.properties.values()],
+    scalars: type.scalars.map((property) => ({ property, at: positions.get(property.column ?? property)! })),
+    toOnes: type.relations.flatMap((property) =>
+      property.kind === 'to-one' && property.join.kind === 'holder-columns'
+        ? [
+            {
+              property,
+              keyAt: property.join.foreignKey.columns.map((column) => positions.get(column)!),
+              typeAt: positions.get(property),
+            },
+          ]
+        : [],
+    ),
+    blankSnapshot: type.slots.map(() => UNLOADED),
+  };
+}
+
+/** The key at these positions. Undefined if any part is null. */
+export function keyAt(row: Row, offset: number, positions: readonly number[]): StoredValue[] | undefined {
+  const key: StoredValue[] = positions.map((at) => row[offset + at]!);
+  return key.includes(null) ? undefined : key;
+}

@@ -1,0 +1,132 @@
+import { InvalidQueryError } from '../errors/index.js';
+import { referenceTo } from '../context/references.js';
+import type { PersistenceContext } from '../context/persistence-context.js';
+import type { EntityType } from '../metamodel/entity-type.js';
+import type { Metamodel } from '../metamodel/metamodel.js';
+import type { Key } from '../metamodel/value-type.js';
+import type { Executor, Store, StoreTransaction } from '../store/store.js';
+import { runAfterCommit, runTransaction, type Attempt, type Committed } from '../transaction/run-transaction.js';
+import type { Contexts } from './contexts.js';
+import type { Operations, ReadOptions } from './operations.js';
+import { ReadBatch } from './read-batch.js';
+import type { OrmRuntime } from './runtime-port.js';
+import { perform, ScopeOperations } from './scope-operations.js';
+import type { Scope } from './scope.js';
+
+type Task<Result> = (operations: Operations) => Promise<Result>;
+
+const REPOSITORY_WRITE: Attempt = { isolation: undefined, readOnly: false, startedBy: 'repository' };
+
+/** Runs the calls of repositories in the current context, or in one of their own. */
+export class Runtime implements OrmRuntime {
+  readonly metamodel: Metamodel;
+  readonly store: Store;
+
+  constructor(private readonly contexts: Contexts) {
+    this.metamodel = contexts.metamodel;
+    this.store = contexts.store;
+  }
+
+  read<Result>(task: Task<Result>): Promise<Result> {
+    return this.#readIn(this.contexts.current, task);
+  }
+
+  bindReader(): OrmRuntime['read'] {
+    const scope = this.contexts.current;
+    return (task) =>
+      this.#readIn(scope && (scope.transaction || scope.isOpen) ? innermostOf(this.contexts, scope) : undefined, task);
+  }
+
+  async write<Result>(task: Task<Result>): Promise<Result> {
+    const { contexts } = this;
+    const host = contexts.current;
+    if (host?.transaction) return perform(host, task);
+    const run = (scope: Scope): Promise<Committed<Result>> =>
+      runTransaction(scope, REPOSITORY_WRITE, (inner) => inner.run(() => task(new ScopeOperations(inner, true))));
+    const { result, callbacks } = await contexts.track(() =>
+      host ? host.run(() => run(host)) : contexts.inOwnContext(run),
+    );
+    if (callbacks.length > 0) await runAfterCommit(contexts, callbacks);
+    return result;
+  }
+
+  find(type: EntityType, key: Key, options: ReadOptions): Promise<object | null> {
+    const scope = this.contexts.current;
+    if (scope) return findIn(scope, type, key, options);
+    return this.#readIn(
+      undefined,
+      async (operations) => (await operations.findByKeys(type, [key], { ...options, readOnly: false }))[0]!,
+    );
+  }
+
+  reference(type: EntityType, key: Key): object {
+    const scope = this.contexts.current;
+    scope?.assertOpen();
+    const { context } = scope ?? this.contexts.open();
+    const instance = checkedReference(context, type, key);
+    if (!scope) context.close();
+    return instance;
+  }
+
+  heldTransactions(): readonly StoreTransaction[] {
+    return this.contexts.heldTransactions();
+  }
+
+  async withExecutor<Result>(use: (executor: Executor) => Promise<Result>): Promise<Result> {
+    const scope = this.contexts.current;
+    if (!scope) return this.contexts.track(() => use(this.store.pool));
+    return perform(scope, async (operations) => {
+      await operations.flush();
+      const executor = scope.transaction ? await scope.transaction.begin() : this.store.pool;
+      let result!: Result;
+      try {
+        await scope.runHooks(async () => void (result = await use(executor)), { flushing: false });
+      } finally {
+        // It may have written anything.
+        scope.context.epoch++;
+      }
+      return result;
+    });
+  }
+
+  now(): Date {
+    return this.contexts.options.clock?.() ?? new Date();
+  }
+
+  currentUser(): unknown {
+    return this.contexts.options.currentUser?.();
+  }
+
+  #readIn<Result>(scope: Scope | undefined, task: Task<Result>): Promise<Result> {
+    if (scope) return perform(scope, task);
+    return this.contexts.track(() => this.contexts.inOwnContext((own) => perform(own, task)));
+  }
+}
+
+export async function findIn(scope: Scope, type: EntityType, key: Key, options: ReadOptions): Promise<object | null> {
+  if (!options.lock && !options.readOnly) return ReadBatch.find(scope, type, key, options.load);
+  return (await perform(scope, (operations) => operations.findByKeys(type, [key], options)))[0]!;
+}
+
+/** A call on an outer scope, made from inside a transaction or hook of the same context, belongs to that inner one. */
+export function innermostOf(contexts: Contexts, bound: Scope): Scope {
+  if (bound.isOver) return bound;
+  for (let scope = contexts.ambient.getStore(); scope && scope !== bound; scope = scope.outer) {
+    if (scope.context === bound.context && scope.depth > bound.depth && scope.isOpen) return scope;
+  }
+  return bound;
+}
+
+export function checkedReference(context: PersistenceContext, type: EntityType, key: Key): object {
+  if (type.family.length > 1) {
+    throw new InvalidQueryError(
+      `A reference to ${type.name} cannot be made from an id, since the row may be of any class below it. Use find(), or name the subclass.`,
+      { entity: type.name },
+    );
+  }
+  const record = referenceTo(context, type, key);
+  if (record.type === type) return record.instance;
+  throw new InvalidQueryError(`This id belongs to a ${record.type.name}, not to a ${type.name}.`, {
+    entity: type.name,
+  });
+}
