@@ -28,7 +28,7 @@ class Reads {
   }
 
   #query(query: Query): void {
-    if (query.kind === 'count') return this.#query(query.query);
+    if (query.kind === 'count') query = query.query;
     this.#source(query.from);
     this.#node(query.where);
     if (query.kind === 'update') for (const { value } of query.set) this.#node(value);
@@ -83,48 +83,62 @@ class Reads {
         this.opaque ||= node.property.formula !== undefined;
         // A property of a subtype may be in a table that the path's own type does not have.
         if (node.property.holder.parent) this.#type(node.property.holder);
-        return this.#path(node.of);
+        this.#path(node.of);
+        break;
       case 'key':
       case 'discriminator':
       case 'instance-of':
-        return this.#path(node.of);
+        this.#path(node.of);
+        break;
       case 'sql':
         this.opaque = true;
-        return this.#nodes(node.args);
+        this.#nodes(node.args);
+        break;
       case 'call':
-        return this.#nodes(node.args);
+        this.#nodes(node.args);
+        break;
       case 'arithmetic':
       case 'compare':
         this.#node(node.left);
-        return this.#node(node.right);
+        this.#node(node.right);
+        break;
       case 'cast':
       case 'aggregate':
       case 'not':
       case 'not-true':
       case 'is-null':
-        return this.#node(node.operand);
+        this.#node(node.operand);
+        break;
       case 'case':
         for (const { when, then } of node.branches) this.#nodes([when, then]);
-        return this.#node(node.otherwise);
+        this.#node(node.otherwise);
+        break;
       case 'json':
-        return this.#node(node.document);
+        this.#node(node.document);
+        break;
       case 'and':
       case 'or':
       case 'in-list':
-        return this.#nodes(node.operands);
+        this.#nodes(node.operands);
+        break;
       case 'in-query':
         this.#nodes(node.operands);
-        return this.#query(node.query);
+        this.#query(node.query);
+        break;
       case 'subquery':
       case 'exists':
-        return this.#query(node.query);
+        this.#query(node.query);
+        break;
       case 'like':
       case 'matches':
-        return this.#nodes([node.operand, node.pattern]);
+        this.#nodes([node.operand, node.pattern]);
+        break;
       case 'array-contains':
-        return this.#nodes([node.array, node.element]);
+        this.#nodes([node.array, node.element]);
+        break;
       case 'reachable':
-        return this.#relation(node.relation);
+        this.#relation(node.relation);
+        break;
       default:
         node?.kind satisfies 'holder-key' | 'position' | 'param' | 'literal' | 'constant' | undefined;
     }

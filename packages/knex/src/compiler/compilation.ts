@@ -1,14 +1,15 @@
-import { needsWideIntegers, encodeWith } from '../values/codecs.js';
 import type { Column, Parameter, StorageType, StoredValue, Table } from '@perdure/core/internal';
 import type { Dialect } from '../dialect/dialect.js';
 import type { Operand, ParameterUse } from '../dialect/query-dialect.js';
 import { Slots, type Template } from '../sql/template.js';
+import { encodeWith, needsWideIntegers } from '../values/codecs.js';
 
 /** What all the parts of one statement share while it is compiled. */
 export class Compilation {
   /** Counts subqueries and formulas, which may read any table. */
   opaqueReads = 0;
   recursive = false;
+  longSortKeys = 0;
   readonly #slots = new Slots();
   #aliases = 0;
 
@@ -63,7 +64,7 @@ export class Compilation {
 
   template(sql: string, results: readonly StorageType[] = []): Template {
     const { queries, placeholders } = this.dialect;
-    const text = this.recursive ? queries.beforeRecursion + sql.replace(/^\w+/, `$&${queries.recursionHint}`) : sql;
+    const text = queries.liftLimits(sql, this);
     return this.#slots.template(text, placeholders, {
       table: this.written,
       wideIntegers: results.some(needsWideIntegers),

@@ -144,7 +144,7 @@ export class PredicateCompiler implements Nested {
   /** `union` drops the rows that were reached before, which ends a cycle. */
   #reachable({ source, relation, index }: Node<'reachable'>): string {
     const { compilation } = this.scope;
-    const { composer } = compilation.dialect;
+    const { composer, queries } = compilation.dialect;
     compilation.recursive = true;
     compilation.opaqueReads++;
 
@@ -163,8 +163,14 @@ export class PredicateCompiler implements Nested {
       where: allOf([compilation.inList(holder, index), ...linked]),
     });
     const previous = names.map((name) => `${reached}.${name}`);
-    const joins = [`inner join ${edges} on ${equalColumns(compilation, edge, holderColumns, previous)}`];
-    const next = composer.select({ columns, from: reached, joins, where: allOf(linked) });
+    const onward = equalColumns(compilation, edge, holderColumns, previous);
+    const next = queries.recursesLaterally
+      ? composer.select({
+          columns: [`${edge}.*`],
+          // The offset keeps the planner from turning it back into a join.
+          from: `${reached}, lateral (${composer.select({ columns, from: edges, where: allOf([onward, ...linked]), tail: ' offset 0' })}) as ${edge}`,
+        })
+      : composer.select({ columns, from: reached, joins: [`inner join ${edges} on ${onward}`], where: allOf(linked) });
     const all = composer.select({ columns: names, from: reached });
     const key = tuple(this.scope.source(source).row.key());
     return `${key} in (with recursive ${reached}(${names.join(', ')}) as (${first} union ${next}) ${all})`;

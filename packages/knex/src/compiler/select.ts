@@ -1,4 +1,4 @@
-import type { Expression, Join, Ordering, SelectQuery } from '@perdure/core/internal';
+import type { Expression, Join, Ordering, SelectQuery, StorageType } from '@perdure/core/internal';
 import type { Operand } from '../dialect/query-dialect.js';
 import type { Compilation } from './compilation.js';
 import { allOf, PredicateCompiler, type SubqueryCompiler } from './predicates.js';
@@ -69,6 +69,7 @@ export class SelectCompiler {
     if (expression.kind === 'literal' || expression.kind === 'param') return [];
     const { expressions, features, syntax } = this.compilation.dialect;
     const value = this.value(expression);
+    if (mayBeLong(expression, value.storage)) this.compilation.longSortKeys++;
     const term = `${expressions.sortable(value)}${desc ? ' desc' : ''}`;
     const byDefault = (features.nullsSort === 'first') === desc ? 'last' : 'first';
     if (nulls === undefined || nulls === byDefault) return [term];
@@ -92,4 +93,11 @@ export class SelectCompiler {
     const { locks } = this.compilation.dialect.queries;
     return lock && locks ? ` ${locks.clause(lock, this.from.row.tablesInUse().certain)}` : '';
   }
+}
+
+function mayBeLong(expression: Expression, storage: StorageType): boolean {
+  const folds = expression.kind === 'call' && (expression.name === 'lower' || expression.name === 'upper');
+  const [text] = folds ? expression.args : [];
+  if (text?.kind === 'field') return mayBeLong(text, text.property.type.storage);
+  return storage.kind === 'text' || storage.kind === 'binary' || (storage.kind === 'string' && storage.length > 255);
 }

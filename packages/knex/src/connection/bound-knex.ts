@@ -71,7 +71,7 @@ class Loan {
       },
       releaseConnection: this.#release,
     });
-    EventEmitter.call(bound);
+    Reflect.apply(EventEmitter, bound, []);
     for (const event of EVENTS) bound.on(event, (...args: unknown[]) => client.emit(event, ...args));
     return bound;
   }

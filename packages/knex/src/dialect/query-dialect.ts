@@ -50,6 +50,12 @@ export interface ExpressionDialect {
 /** Gives the whole predicate for one execution's list: of values for one operand, of tuples for several. */
 export type ListRenderer = (list: readonly StoredValue[], bindings: Bindings) => string;
 
+export interface StatementNeeds {
+  readonly recursive: boolean;
+  /** How many of its sort keys may be texts of more than 255 characters. */
+  readonly longSortKeys: number;
+}
+
 /** Spells the clauses of a query. */
 export interface QueryDialect {
   /** `before` and `after` enclose what depends on the list. */
@@ -70,10 +76,10 @@ export interface QueryDialect {
   /** Undefined where a transaction locks the whole database. */
   readonly locks:
     { readonly namesTables: boolean; clause(lock: RowLock, aliases: readonly string[]): string } | undefined;
-  /** Goes before a statement that has a recursive query, to lift the limit on its depth. */
-  readonly beforeRecursion: string;
-  /** Goes after the first word of such a statement, to the same end. */
-  readonly recursionHint: string;
+  /** Lifts the server's limits that would make a statement with these needs give a wrong answer. */
+  liftLimits(sql: string, needs: StatementNeeds): string;
+  /** A recursive step should be a lateral subquery. As a join, the planner may read the whole table for each level. */
+  readonly recursesLaterally: boolean;
   /**
    * Gives a selected value a type that stays the same when its column is widened. Undefined where a prepared
    * statement survives that anyway.

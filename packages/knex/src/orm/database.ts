@@ -1,6 +1,7 @@
+import { ConfigurationError } from '@perdure/core';
 import { runtimeOf, type NativeResult, type SqlSyntax, type StoreFeatures } from '@perdure/core/internal';
 import { bindNative, decodeNative } from '../compiler/native.js';
-import type { KnexStore } from '../connection/knex-store.js';
+import { KnexStore } from '../connection/knex-store.js';
 import type { Ddl } from '../dialect/ddl.js';
 
 /** Sends one statement as it is. */
@@ -17,7 +18,8 @@ export interface Database {
 
 export function databaseOf(orm: object): Database {
   const { store, metamodel } = runtimeOf(orm);
-  const { dialect, pool } = store as KnexStore;
+  if (!(store instanceof KnexStore)) throw new ConfigurationError('This ORM was not made by createOrm.');
+  const { dialect, pool } = store;
   return {
     ddl: dialect.ddl,
     syntax: dialect.syntax,

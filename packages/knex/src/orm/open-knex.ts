@@ -48,7 +48,9 @@ export function openKnex(url: string, pool: PoolOptions, warn: (message: string)
       },
     },
     log: {
-      warn: (message) => void (NEEDLESS_WARNING.test(String(message)) || warn(String(message))),
+      warn(message: unknown): void {
+        if (!NEEDLESS_WARNING.test(String(message))) warn(String(message));
+      },
       error: () => undefined,
     },
   };

@@ -58,8 +58,7 @@ export function mysqlDdl(facts: MysqlFacts, codecs: Codecs): Ddl {
     identityDeclaresPrimaryKey: false,
     literal(value, storage) {
       const encoded = encodeWith(codecs.encoder(storage), value);
-      if (encoded === null) return 'null';
-      let literal = Buffer.isBuffer(encoded) ? `x'${encoded.toString('hex')}'` : String(encoded as string | number);
+      let literal = Buffer.isBuffer(encoded) ? `x'${encoded.toString('hex')}'` : String(encoded);
       if (typeof encoded === 'string') {
         literal = quoteWith("'", facts.backslashEscapes ? encoded.replaceAll('\\', '\\\\') : encoded);
       }

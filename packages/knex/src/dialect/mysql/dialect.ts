@@ -6,7 +6,7 @@ import { decoderFor } from '../../values/decoders.js';
 import { timestampEncoder } from '../../values/timestamp.js';
 import { ascending, blockEndingAt, type Dialect, type WriteDialect } from '../dialect.js';
 import { expandedList } from '../expanded-list.js';
-import type { ExpressionDialect, QueryDialect } from '../query-dialect.js';
+import type { ExpressionDialect, QueryDialect, StatementNeeds } from '../query-dialect.js';
 import { mysqlDdl, quoteIdentifier } from './ddl.js';
 import { MAX_PRECISION, MAX_SCALE, mysqlExpressions } from './expressions.js';
 import type { MysqlFacts } from './facts.js';
@@ -20,7 +20,20 @@ const codecs: Codecs = {
 };
 
 const UNLIMITED_DEPTH = 4_294_967_295;
-const MARIADB_UNLIMITED_DEPTH = `set statement max_recursive_iterations = ${UNLIMITED_DEPTH} for `;
+const SORTED_BYTES = 65_536;
+
+/** By default, MariaDB ends a recursion after 1,000 steps and both servers sort by 1,024 bytes, with no error. */
+function liftLimits(sql: string, { recursive, longSortKeys }: StatementNeeds, mariadb: boolean): string {
+  const settings: string[] = [];
+  if (recursive)
+    settings.push(`${mariadb ? 'max_recursive_iterations' : 'cte_max_recursion_depth'} = ${UNLIMITED_DEPTH}`);
+  if (longSortKeys > 0) {
+    settings.push(`max_sort_length = ${SORTED_BYTES}`, `sort_buffer_size = ${32 * SORTED_BYTES * longSortKeys}`);
+  }
+  if (settings.length === 0) return sql;
+  if (mariadb) return `set statement ${settings.join(', ')} for ${sql}`;
+  return sql.replace(/^\w+/, `$& /*+ ${settings.map((setting) => `SET_VAR(${setting})`).join(' ')} */`);
+}
 
 export function mysqlDialect(facts: MysqlFacts): Dialect {
   const expressions = mysqlExpressions(facts);
@@ -80,9 +93,8 @@ function mysqlQueries({ mariadb }: MysqlFacts, expressions: ExpressionDialect): 
         return `${mode === 'write' ? 'for update' : share}${tables}${waiting}`;
       },
     },
-    // At its limit, MariaDB gives the rows that it has so far, and no error.
-    beforeRecursion: mariadb ? MARIADB_UNLIMITED_DEPTH : '',
-    recursionHint: mariadb ? '' : ` /*+ SET_VAR(cte_max_recursion_depth = ${UNLIMITED_DEPTH}) */`,
+    liftLimits: (sql, needs) => liftLimits(sql, needs, mariadb),
+    recursesLaterally: false,
     stableResult: undefined,
     subqueriesSeeWrites: true,
     assignsInOrder: true,
@@ -105,15 +117,17 @@ function mysqlWrites(facts: MysqlFacts): WriteDialect {
     },
     updateJoin: { kind: 'join', keyword: 'straight_join' },
     checksDeletesAfter: 'each row',
+    upsertNamesKey: false,
     nextValues: facts.mariadb ? fromSequence : fromCounter,
   };
 }
 
 async function fromSequence({ name }: Sequence, count: number, send: Send): Promise<bigint[]> {
   const numbers = 'perdure_numbers';
-  const sql =
-    `${MARIADB_UNLIMITED_DEPTH}with recursive ${numbers}(n) as (select 1 union all select n + 1 from ${numbers} where n < ?) ` +
+  const query =
+    `with recursive ${numbers}(n) as (select 1 union all select n + 1 from ${numbers} where n < ?) ` +
     `select nextval(${quoteIdentifier(name)}) from ${numbers}`;
+  const sql = liftLimits(query, { recursive: true, longSortKeys: 0 }, true);
   const { rows } = await send({ sql, bindings: [count], reusable: true });
   return ascending(rows.map(([value]) => BigInt(value as string)));
 }

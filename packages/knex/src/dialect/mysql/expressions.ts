@@ -56,7 +56,9 @@ export function mysqlExpressions({ exactCollation, mariadb }: MysqlFacts): Expre
     column: (sql) => sql,
     comparable: (left, right) => [left.sql, right.sql],
     sortable: ({ sql }) => sql,
-    alternative: ({ sql }) => sql,
+    // Beside text, a timestamp would become text too.
+    alternative: ({ sql, constant }, { kind }) =>
+      constant && (kind === 'timestamp' || kind === 'date') ? `cast(${sql} as ${CAST_TYPES[kind]!})` : sql,
     assignable: ({ sql }) => sql,
     cast({ sql, storage }, result) {
       if (isText(result) && storage.kind === 'boolean') return exactText(`elt(${sql} + 1, 'false', 'true')`);

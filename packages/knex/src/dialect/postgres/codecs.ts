@@ -67,7 +67,7 @@ function splitArray(text: string): (string | null)[] {
     throw InvalidValue.because('holds a value that is not an array of one dimension, numbered from 1');
   }
   const items: (string | null)[] = [];
-  for (let start = 1, end = 1; start < text.length - 1; start = end + 1) {
+  for (let start = 1, end: number; start < text.length - 1; start = end + 1) {
     if (text[start] === '"') {
       for (end = start + 1; end < text.length && text[end] !== '"'; end++) if (text[end] === '\\') end++;
       items.push(text.slice(start + 1, end++).replace(/\\(.)/gs, '$1'));

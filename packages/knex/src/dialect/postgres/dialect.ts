@@ -82,6 +82,7 @@ const writes: WriteDialect = {
   rowsFromValues: (columns, rows) => `(values (${[columns.map(noValueOf).join(', '), ...rows].join('), (')}))`,
   updateJoin: { kind: 'from' },
   checksDeletesAfter: 'statement',
+  upsertNamesKey: true,
   async nextValues(sequence, count, send) {
     const sql = 'select nextval($1::text::regclass) from generate_series(1, $2::int4)';
     const { rows } = await send({ sql, bindings: [qualifiedName(sequence), count], reusable: true });
@@ -126,8 +127,8 @@ function postgresQueries(expressions: ExpressionDialect, prepares: boolean): Que
         `for ${mode === 'write' ? 'update' : 'share'} of ${aliases.join(', ')}` +
         { wait: '', 'skip-locked': ' skip locked', 'no-wait': ' nowait' }[wait],
     },
-    beforeRecursion: '',
-    recursionHint: '',
+    liftLimits: (sql) => sql,
+    recursesLaterally: true,
     // A prepared statement whose result type has changed fails, and takes its transaction with it.
     stableResult: prepares
       ? (sql, { kind }) => (kind === 'boolean' || kind === 'binary' ? sql : `${sql}::text`)

@@ -43,16 +43,18 @@ const TEXT_TYPES = { getTypeParser: () => keepText };
 
 export function query(client: PgClient, { sql, bindings, native }: Statement, name?: string): Promise<RawResult> {
   return new Promise((resolve, reject) => {
-    client.query({ text: sql, values: bindings, name, rowMode: 'array', types: TEXT_TYPES }, (error, answer) => {
-      if (error) return reject(error);
-      const { rows, rowCount, command, fields } = Array.isArray(answer) ? answer.at(-1)! : answer;
-      const columns = native
-        ? fields.map((field) => ({ name: field.name, natural: naturalByTypeId.get(field.dataTypeID) }))
-        : undefined;
-      const affected = command === 'SELECT' || command === 'FETCH' ? 0 : (rowCount ?? 0);
-      resolve({ rows, affected, columns, rolledBack: command === 'ROLLBACK' });
-    });
+    client.query({ text: sql, values: bindings, name, rowMode: 'array', types: TEXT_TYPES }, (error, answer) =>
+      error ? reject(error) : resolve(toResult(Array.isArray(answer) ? answer.at(-1)! : answer, native)),
+    );
   });
+}
+
+function toResult({ rows, rowCount, command, fields }: PgResult, native: boolean | undefined): RawResult {
+  const columns = native
+    ? fields.map(({ name, dataTypeID }) => ({ name, natural: naturalByTypeId.get(dataTypeID) }))
+    : undefined;
+  const affected = command === 'SELECT' || command === 'FETCH' ? 0 : (rowCount ?? 0);
+  return { rows, affected, columns, rolledBack: command === 'ROLLBACK' };
 }
 
 const MAX_PREPARED = 256;

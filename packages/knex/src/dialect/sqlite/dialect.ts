@@ -61,6 +61,7 @@ const writes: WriteDialect = {
   rowsFromValues: (_, rows) => `(values (${rows.join('), (')}))`,
   updateJoin: { kind: 'from' },
   checksDeletesAfter: 'statement, but for actions',
+  upsertNamesKey: true,
   async nextValues({ name }, count, send) {
     const sql =
       `insert into ${quoteIdentifier(name)} (id, last_id) values (1, ?) ` +
@@ -120,8 +121,8 @@ function sqliteQueries(codecs: Codecs, expressions: ExpressionDialect): QueryDia
     noLimit: '-1',
     limitsInSubqueries: true,
     locks: undefined,
-    beforeRecursion: '',
-    recursionHint: '',
+    liftLimits: (sql) => sql,
+    recursesLaterally: false,
     stableResult: undefined,
     subqueriesSeeWrites: true,
     assignsInOrder: false,
