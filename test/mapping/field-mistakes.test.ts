@@ -87,6 +87,23 @@ describe('a mistake in a field', () => {
     expect((await mappingErrorOf(entities)).message).toMatch(message);
   });
 
+  it('is found for #private state that loading would not have', async () => {
+    class Vault {
+      #code = '';
+      get code() {
+        return this.#code;
+      }
+      set code(code) {
+        this.#code = code;
+      }
+    }
+    const cure = /code uses a #private member.*create: \(\) => new Vault\(\)/;
+    const fields = { code: t.text() };
+    expect((await mappingErrorOf([entity(Vault, fields)])).message).toMatch(cure);
+    const embedding = [entity(Item, { vault: t.embedded(() => Vault) }), defineEmbeddable(Vault, { fields })];
+    expect((await mappingErrorOf(embedding)).message).toMatch(cure);
+  });
+
   it('is found for a property that loading could not assign', async () => {
     class Cart {
       get total() {

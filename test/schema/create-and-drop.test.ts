@@ -64,6 +64,18 @@ describeDatabases('createSchema and dropSchema', { entities, schema: false, keep
     expect(await tablesOf(db)).toEqual([]);
   });
 
+  it('refuse to run inside a transaction, whose locks they would wait for', async () => {
+    await createSchema(db.orm);
+    for (const change of [dropSchema, createSchema]) {
+      const attempt = db.orm.transaction((em) => em.findAll(Hen).then(() => change(db.orm)));
+      await expect(attempt).rejects.toMatchObject({
+        code: 'TRANSACTION',
+        message: expect.stringMatching(/before or after/),
+      });
+    }
+    expect(await db.sql('select * from hen')).toEqual([]);
+  });
+
   it('say what they take', async () => {
     await expect(createSchema(Promise.resolve(db.orm) as any)).rejects.toMatchObject({ code: 'CONFIGURATION' });
   });

@@ -1,3 +1,4 @@
+import { TransactionError } from '@perdure/core';
 import { runtimeOf } from '@perdure/core/internal';
 import type { Orm } from '@perdure/knex';
 import { databaseOf } from '@perdure/knex/internal';
@@ -17,6 +18,7 @@ import { checkKeyLength } from './description/size-limits.js';
  * ```
  */
 export async function createSchema(orm: Orm): Promise<void> {
+  await refuseInTransaction(orm, 'createSchema');
   const { metamodel } = runtimeOf(orm);
   const database = databaseOf(orm);
   for (const table of metamodel.tables) checkKeyLength(table, database);
@@ -37,6 +39,7 @@ export async function createSchema(orm: Orm): Promise<void> {
  * ```
  */
 export async function dropSchema(orm: Orm): Promise<void> {
+  await refuseInTransaction(orm, 'dropSchema');
   const { metamodel } = runtimeOf(orm);
   const database = databaseOf(orm);
   const { ddl } = database;
@@ -45,4 +48,11 @@ export async function dropSchema(orm: Orm): Promise<void> {
   await database.withConnection((run) =>
     withoutForeignKeyChecks(run, ddl, () => runStatements(run, ddl, statements, advice)),
   );
+}
+
+/** DDL runs on a connection of its own, where it could wait for ever on the locks of the transaction around it. */
+async function refuseInTransaction(orm: Orm, caller: string): Promise<void> {
+  if (await runtimeOf(orm).read(async (operations) => operations.inTransaction)) {
+    throw new TransactionError(`${caller} cannot be part of a transaction. Call it before or after.`);
+  }
 }

@@ -3,7 +3,7 @@ import type { EntityType, Hook, HookName } from '../../metamodel/entity-type.js'
 import { isZodSchema, zodProblems } from '../../values/zod-problems.js';
 import type { EntityHooks, EntityOptions, EntityProblem } from '../define/options.js';
 import { mistake, type EntityDraft, type Mapping } from './draft.js';
-import { checkedCreate } from './read-definitions.js';
+import { checkedCreate, checkReadableWhenBlank } from './read-definitions.js';
 
 type Check = NonNullable<EntityOptions<object>['validate']>;
 
@@ -35,10 +35,12 @@ export function addBehaviour(entity: EntityDraft, globalHooks: EntityHooks): voi
   }
 
   type.create = checkedCreate(mapping);
+  if (type.create || mapping.options.abstract) return;
   const creator = layers.find(({ options }) => options.create);
-  if (creator && !type.create && !mapping.options.abstract) {
+  if (creator)
     throw mistake({ entity: type.name }, `needs its own "create", as its superclass ${creator.name} has one.`);
-  }
+  for (const property of type.properties.keys())
+    checkReadableWhenBlank({ entity: type.name, property }, type.class, property);
 }
 
 function validatorOf(entity: string, checks: readonly Check[]): EntityType['validate'] {

@@ -4,7 +4,13 @@ import { AUDIT_MODIFIERS, type EmbeddedSpec, type FieldSpec, type ScalarSpec } f
 import { fitName } from '../naming.js';
 import { mistake, propertyBase, refuseModifiers, type Build, type Draft, type Mapping, type Site } from './draft.js';
 import { strategyName } from './identifiers.js';
-import { checkAssignable, checkedCreate, classBehind, superclassesOf } from './read-definitions.js';
+import {
+  checkAssignable,
+  checkedCreate,
+  checkReadableWhenBlank,
+  classBehind,
+  superclassesOf,
+} from './read-definitions.js';
 import { addScalar, type Placement } from './scalars.js';
 
 /** How the columns below an embedded field are named. */
@@ -63,6 +69,7 @@ export function addEmbedded(
       optional: place.optional || embedded.nullable,
     };
     checkAssignable(inner.site, mapping.class, part);
+    if (!embedded.create) checkReadableWhenBlank(inner.site, mapping.class, part);
     const property = addPart(build, inner, field, rules, prefix);
     properties.set(part, property);
     embedded.leaves.push(...(property.kind === 'scalar' ? [property] : property.leaves));

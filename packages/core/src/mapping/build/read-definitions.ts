@@ -103,6 +103,20 @@ export function checkAssignable(site: Site, holder: EntityClass, name: string): 
   }
 }
 
+/** Without `create`, an instance is made from the prototype alone, so an accessor for a `#private` member would throw. */
+export function checkReadableWhenBlank(site: Site, holder: EntityClass, name: string): void {
+  try {
+    Reflect.get(Object.create(holder.prototype as object) as object, name);
+  } catch (error) {
+    if (!/private (member|field)/.test(String(error))) return;
+    throw mistake(
+      site,
+      `uses a #private member, which only a constructor adds. Give ${holder.name} the option create: () => new ${holder.name}().`,
+      error,
+    );
+  }
+}
+
 /** Calls the `() => Class` of a relation or an embedded field. */
 export function classBehind(site: Site, target: () => unknown): EntityClass {
   let found: unknown;
