@@ -150,6 +150,16 @@ describeDatabases('values', { entities: [entity(Sample, fields)] }, (db) => {
     }
   });
 
+  it('in JSON are stored as deep as the database allows, and never cut', async () => {
+    expect((await load((await save({ json: nested(31) })).id)).json).toEqual(nested(31));
+    const outcome = await save({ json: nested(32) }).then(
+      async ({ id }) => (await load(id)).json,
+      (error) => error.code,
+    );
+    const isMariaDb = db.name === 'mysql' && /mariadb/i.test(String((await db.sql('select version() as v'))[0]!.v));
+    expect(outcome).toEqual(isMariaDb ? 'CHECK_VIOLATION' : nested(32));
+  });
+
   it('may come from another realm', async () => {
     const { id } = await save(
       runInNewContext('({ timestamp: new Date(5), binary: new Uint8Array([7]), json: { a: [{}] } })'),

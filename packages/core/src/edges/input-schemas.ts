@@ -11,7 +11,7 @@ import type { CreateData, FieldChoice, OnlyFieldsOf, PatchData } from './types.j
  * @example
  * ```ts
  * const newAuthor = zodForCreate(orm, Author, { name: true, books: { title: true, price: true } });
- * const author = await em.merge(Author, newAuthor.parse(request.body));
+ * const author = await em.create(Author, newAuthor.parse(request.body));
  * ```
  */
 export function zodForCreate<T extends object, const Choice extends FieldChoice<T>>(

@@ -33,28 +33,29 @@ function zodForRelated(relation: Relation, choice: Choice | undefined, purpose: 
   const edited = chosen.find(([property]) => !keys.includes(property));
   if (!edited) return strictObject(chosen, 'patch', () => true);
 
-  if (!cascade.merge && !(purpose === 'create' && cascade.persist)) {
+  const operation = purpose === 'create' ? 'persist' : 'merge';
+  if (!cascade.merge && !cascade[operation]) {
     throw wrongChoice(
       relation,
-      `does not cascade merge, so "${edited[0].name}" would not be stored. Add cascade('merge'), or choose only the id.`,
+      `does not cascade ${operation}, so "${edited[0].name}" would not be stored. Add cascade('${operation}'), or choose only the id.`,
     );
   }
   if (purpose === 'create') return zodForNew(target, chosen);
 
-  // With its id a child exists, and needs only its version. Without, it is new, and needs what a new one does.
-  const forExisting = chosen.filter(([property]) => property === target.version);
-  const forNew = chosen.filter(
-    ([each]) => each !== target.version && isNeeded(each) && !(target.key.generator && keys.includes(each)),
-  );
+  // With assigned ids, only the database knows whether a child is new.
+  if (!target.key.generator)
+    return strictObject(chosen, 'patch', (property) => keys.includes(property) && isNeeded(property));
+
+  const others = chosen.map(([property]) => property).filter((property) => !keys.includes(property));
+  const forEdited = others.filter((property) => property === target.version);
+  const forNew = others.filter((property) => property !== target.version && isNeeded(property));
   return strictObject(chosen, 'patch').superRefine((data, context) => {
-    const exists = keys.length > 0 && keys.every(({ name }) => data[name] !== undefined);
-    for (const [{ name }] of exists ? forExisting : forNew) {
-      if (data[name] !== undefined) continue;
-      context.addIssue({
-        code: 'custom',
-        path: [name],
-        message: `is needed for ${exists ? 'an existing' : 'a new'} ${target.name}`,
-      });
+    const isGiven = ({ name }: Property): boolean => data[name] !== undefined;
+    const exists = keys.some(isGiven);
+    if (exists && !others.some(isGiven)) return;
+    for (const { name } of (exists ? forEdited : forNew).filter((property) => !isGiven(property))) {
+      const message = `is needed ${exists ? 'to change an existing' : 'for a new'} ${target.name}`;
+      context.addIssue({ code: 'custom', path: [name], message });
     }
   });
 }
