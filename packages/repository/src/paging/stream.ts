@@ -1,3 +1,4 @@
+import type { FindOptions } from '@perdure/core';
 import {
   wholeNumberOption,
   withReferencedIds,
@@ -5,7 +6,7 @@ import {
   type OrmRuntime,
   type ReadOptions,
 } from '@perdure/core/internal';
-import { FIND_OPTIONS, type FindOptions } from '../reading/read-options.js';
+import { FIND_OPTIONS } from '../reading/read-options.js';
 import { positionOf, rowsFrom, type KeysetQuery, type Start } from './keyset.js';
 
 /** The options of `stream`. */

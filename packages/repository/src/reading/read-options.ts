@@ -1,4 +1,4 @@
-import type { LoadPath, LockOptions, Sort } from '@perdure/core';
+import type { LoadOptions, Sort } from '@perdure/core';
 import {
   booleanOption,
   LOCK_OPTIONS,
@@ -9,22 +9,9 @@ import {
   type ReadOptions,
 } from '@perdure/core/internal';
 
-/** How entities are read. */
-export interface LoadOptions<T, Load extends string = never> extends LockOptions {
-  /** The relations to load with them: `['books.tags']`. */
-  readonly load?: readonly LoadPath<T, Load>[] | undefined;
-  /** Gives detached instances, whose changes are not tracked. */
-  readonly readOnly?: boolean | undefined;
-}
-
 /** How entities are read, and in what order. */
 export interface SortedOptions<T, Load extends string = never> extends LoadOptions<T, Load> {
   readonly sort?: Sort<T> | undefined;
-}
-
-/** The options of `findAll`. */
-export interface FindOptions<T, Load extends string = never> extends SortedOptions<T, Load> {
-  readonly limit?: number | undefined;
 }
 
 export const LOAD_OPTIONS: readonly string[] = ['load', 'readOnly', ...LOCK_OPTIONS];
