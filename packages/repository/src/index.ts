@@ -10,7 +10,6 @@ export type { ScrollRequest, ScrollWindow } from './paging/scroll.js';
 export type { StreamOptions } from './paging/stream.js';
 export type { Aggregated, GroupOptions, Measure } from './projection/aggregate-types.js';
 export type { Selected, SelectOptions } from './projection/select.js';
-export type { SortedOptions } from './reading/read-options.js';
 export type { Repository } from './repository.js';
 export type { Changes } from './writing/changes.js';
 export type { DeleteOptions } from './writing/lifecycle.js';

@@ -4,6 +4,5 @@ export * from './declared/null-means.js';
 export * from './paging/page.js';
 export * from './paging/stream.js';
 export type { Methods } from './reading/finders.js';
-export * from './reading/read-options.js';
 export * from './reading/result-query.js';
 export { boundedPredicate, refuseUnbounded, runWrite, withBookkeeping, writtenType } from './writing/bulk.js';

@@ -1,10 +1,9 @@
-import type { FieldPath, FindOptions, IdOf, Loaded, LoadOptions, Where } from '@perdure/core';
+import type { FieldPath, FindOptions, IdOf, Loaded, LoadOptions, SortedOptions, Where } from '@perdure/core';
 import type { Page, PageRequest, Slice } from './paging/page.js';
 import type { ScrollRequest, ScrollWindow } from './paging/scroll.js';
 import type { StreamOptions } from './paging/stream.js';
 import type { Aggregated, GroupOptions, Measure } from './projection/aggregate-types.js';
 import type { SelectablePath, Selected, SelectOptions } from './projection/select.js';
-import type { SortedOptions } from './reading/read-options.js';
 import type { Changes } from './writing/changes.js';
 import type { DeleteOptions } from './writing/lifecycle.js';
 

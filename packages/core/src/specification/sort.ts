@@ -16,7 +16,7 @@ export interface SortEntry {
 
 /** An ordering, with what keyset paging has to know about it. */
 export interface SortKey extends Ordering {
-  /** Tells it from the other keys that its entity could be sorted by. */
+  /** Tells it from the other keys that its entity could be sorted by. Cursors depend on it. */
   readonly name: string;
   readonly storage: StorageType;
   readonly nullable: boolean;
@@ -60,11 +60,13 @@ export function sortKeysFor(target: Target, entry: SortEntry): SortKey[] {
 
 function sortKey(target: ValueTarget, { by, desc, nulls, ignoreCase }: SortEntry): SortKey {
   const folded = ignoreCase && isText(target);
+  const { expression } = target;
+  const name = expression.kind === 'key' && expression.of.via.length === 0 ? `#${expression.index}` : by;
   return {
-    expression: folded ? lowerCase(asText(target)) : target.expression,
+    expression: folded ? lowerCase(asText(target)) : expression,
     desc,
     nulls: target.nullable ? nulls : undefined,
-    name: folded ? `lower(${by})` : by,
+    name: folded ? `lower(${name})` : name,
     storage: folded ? TEXT : target.type.storage,
     nullable: target.nullable,
   };

@@ -70,7 +70,8 @@ function parseJson(text: string): unknown {
   }
 }
 
-function decodeValue({ storage }: SortKey, text: string | null): StoredValue {
+function decodeValue({ storage, nullable }: SortKey, text: string | null): StoredValue {
+  if (text === null && !nullable) throw InvalidValue.because('is null');
   // The store checks a verbatim timestamp.
   if (text === null || storage.kind === 'timestamp') return text;
   let value: unknown = text;

@@ -51,13 +51,15 @@ export function positionOf(row: Row, keys: readonly SortKey[]): Position {
 export async function rowsFrom(
   runtime: OrmRuntime,
   operations: Operations,
-  { query, parameters: given, keys }: KeysetQuery,
+  { query, parameters: given, keys: sortKeys }: KeysetQuery,
   start: Start | undefined,
   limit: number,
 ): Promise<Row[]> {
+  const { nativeEnums, nullsSort } = runtime.store.features;
+  const keys = nativeEnums ? sortKeys : sortKeys.map(enumAsText);
   const parameters = [...given];
   const filter = query.where ? term(query.where, true) : TRUE;
-  const following = start ? follows(keys, start, runtime.store.features.nullsSort, parameters) : TRUE;
+  const following = start ? follows(keys, start, nullsSort, parameters) : TRUE;
   const positions = keys.map(({ expression }): Selection => ({ kind: 'value', expression, verbatim: true }));
   const next: SelectQuery = {
     ...query,
@@ -68,6 +70,13 @@ export async function rowsFrom(
   const rows = await rowsBetween(operations, { query: next, parameters }, 0, limit);
   if (start && !start.inclusive) refuseRepeat(query, rows, keys, start.position);
   return rows;
+}
+
+/** An existing table may have MySQL's own ENUM, which sorts by position but compares as text, so rows would be skipped. */
+function enumAsText(key: SortKey): SortKey {
+  if (key.storage.kind !== 'enum') return key;
+  const storage = { kind: 'text' } as const;
+  return { ...key, expression: { kind: 'cast', operand: key.expression, storage }, storage };
 }
 
 /** Built as `a >= ? and (a > ? or rest)`, whose first part an index can seek to. */
@@ -92,7 +101,7 @@ function follows(keys: readonly SortKey[], start: Start, nullsSort: 'first' | 'l
   return rest;
 }
 
-/** A column that holds more than its field can express, such as a single-precision float, would repeat rows for ever. */
+/** A column that does not equal the value read from it, such as text in another spelling, would repeat rows for ever. */
 function refuseRepeat(query: SelectQuery, rows: readonly Row[], keys: readonly SortKey[], position: Position): void {
   const expected = position.map(hashValue);
   const repeats = (row: Row): boolean =>

@@ -1,12 +1,12 @@
-import { InvalidQueryError } from '@perdure/core';
+import { InvalidQueryError, type SortedOptions } from '@perdure/core';
 import {
+  SORTED_OPTIONS,
   wholeNumberOption,
   type Options,
   type OrmRuntime,
   type Parameter,
   type ReadQuery,
 } from '@perdure/core/internal';
-import { SORTED_OPTIONS, type SortedOptions } from '../reading/read-options.js';
 import { countQueryOf, countRows, rowsBetween, type ResultQuery } from '../reading/result-query.js';
 
 /** Which page to read. */

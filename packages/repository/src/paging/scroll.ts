@@ -1,6 +1,5 @@
-import { InvalidQueryError } from '@perdure/core';
-import type { Options, OrmRuntime } from '@perdure/core/internal';
-import { SORTED_OPTIONS, type SortedOptions } from '../reading/read-options.js';
+import { InvalidQueryError, type SortedOptions } from '@perdure/core';
+import { SORTED_OPTIONS, type Options, type OrmRuntime } from '@perdure/core/internal';
 import type { ResultQuery } from '../reading/result-query.js';
 import { decodeCursor, encodeCursor, type Edges } from './cursor.js';
 import { positionOf, reversed, rowsFrom, type KeysetQuery, type Start } from './keyset.js';

@@ -1,12 +1,12 @@
 import type { FindOptions } from '@perdure/core';
 import {
+  FIND_OPTIONS,
   wholeNumberOption,
   withReferencedIds,
   type EntityType,
   type OrmRuntime,
   type ReadOptions,
 } from '@perdure/core/internal';
-import { FIND_OPTIONS } from '../reading/read-options.js';
 import { positionOf, rowsFrom, type KeysetQuery, type Start } from './keyset.js';
 
 /** The options of `stream`. */

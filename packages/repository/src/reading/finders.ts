@@ -1,10 +1,14 @@
 import { EntityNotFoundError, InvalidQueryError } from '@perdure/core';
 import {
   checkOptions,
+  FIND_OPTIONS,
   hashKey,
   isIn,
   keyFromId,
+  LOAD_OPTIONS,
+  parseReadOptions,
   selectEntities,
+  SORTED_OPTIONS,
   specificationOf,
   withReferencedIds,
   type EntitySelect,
@@ -18,7 +22,6 @@ import { PAGE_OPTIONS, parseRange, runPage, runSlice } from '../paging/page.js';
 import { runScroll, SCROLL_OPTIONS } from '../paging/scroll.js';
 import { parseChunkSize, runStream, STREAM_OPTIONS } from '../paging/stream.js';
 import { queriedType, type Scope } from '../scope.js';
-import { FIND_OPTIONS, LOAD_OPTIONS, parseReadOptions, SORTED_OPTIONS } from './read-options.js';
 import { countQueryOf, countRows, entityItems, runFirst, runList, runOne, type ResultQuery } from './result-query.js';
 
 /** Arguments come from plain JavaScript too, so methods take them as they are. `Repository` gives their types. */
