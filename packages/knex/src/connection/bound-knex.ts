@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import type { Readable } from 'node:stream';
 import { TransactionError } from '@perdure/core';
 import { knex as makeKnex, type Knex } from 'knex';
 import type { KnexClient, KnexQuery } from '../dialect/driver.js';
@@ -35,8 +36,12 @@ export async function withBoundKnex<Result>(
 
 class Loan {
   #ended = false;
-  /** One statement at a time, so that none that was queued runs after an error has ended the transaction. */
+  /** Outside a transaction, the connections that it has taken from the pool. */
+  readonly #taken = new Set<object>();
+  /** The statements of a transaction, in the order in which they were given. */
   #queue: Promise<unknown> = Promise.resolve();
+  /** The last stream that took the transaction's connection. */
+  #streaming: { readonly stream: Readable; readonly release: () => void } | undefined;
 
   constructor(
     private readonly client: KnexClient,
@@ -46,14 +51,14 @@ class Loan {
 
   /** Built as Knex builds the client of a transaction, and so that those of its own transactions inherit from it. */
   makeClient(): KnexClient {
-    const { client, pool, transaction } = this;
+    const { client, transaction } = this;
     const base = Object.getPrototypeOf(client) as KnexClient;
     const [query, stream] = [this.#query.bind(this), this.#stream.bind(this)];
     const prototype = Object.assign(Object.create(base) as KnexClient, {
       prepBindings: client.prepBindings.bind(client),
       query(this: KnexClient, raw: object, given: KnexQuery | string): Promise<unknown> {
         const statement = typeof given === 'string' ? { sql: given } : given;
-        return query(raw, statement, () => base.query.call(this, raw, statement));
+        return query(raw, statement, this.transacting, () => base.query.call(this, raw, statement));
       },
       stream(this: KnexClient, ...args: Parameters<KnexClient['stream']>): Promise<unknown> {
         return stream(args, () => base.stream.apply(this, args));
@@ -65,10 +70,7 @@ class Loan {
       ...Object.fromEntries(SHARED_FIELDS.map((name) => [name, Reflect.get(client, name)])),
       config: withoutValuesInErrors(client),
       transacting: transaction !== undefined,
-      acquireConnection: async (): Promise<object> => {
-        this.#checkOpen();
-        return (transaction?.connection ?? (await pool.connections.acquire())).raw;
-      },
+      acquireConnection: this.#acquire,
       releaseConnection: this.#release,
     });
     Reflect.apply(EventEmitter, bound, []);
@@ -76,15 +78,32 @@ class Loan {
     return bound;
   }
 
-  readonly #release = async (raw: object): Promise<void> => {
-    if (!this.transaction) await this.pool.giveBack(this.pool.connections.connectionOf(raw));
+  readonly #acquire = async (): Promise<object> => {
+    this.#checkOpen();
+    if (this.transaction) return this.transaction.connection.raw;
+    const { raw } = await this.pool.connections.acquire();
+    this.#taken.add(raw);
+    return raw;
   };
 
-  async #query(raw: object, statement: KnexQuery, run: () => Promise<unknown>): Promise<unknown> {
+  /** Knex releases the connection of a stream twice, and by the second time another caller may have it. */
+  readonly #release = async (raw: object): Promise<void> => {
+    if (this.#taken.delete(raw)) await this.pool.giveBack(this.pool.connections.connectionOf(raw));
+  };
+
+  async #query(
+    raw: object,
+    statement: KnexQuery,
+    transacting: boolean | undefined,
+    run: () => Promise<unknown>,
+  ): Promise<unknown> {
     const { transaction } = this;
-    const observed = (): Promise<unknown> => this.pool.connections.connectionOf(raw).observe(statement, run);
-    if (!transaction) return observed();
+    const connection = this.pool.connections.connectionOf(raw);
+    const observed = (): Promise<unknown> => connection.observe(statement, run);
+    if (!transaction)
+      return transacting || connection.link.inTransaction() ? observed() : connection.standAlone(observed);
     this.#checkOpen();
+    this.#releaseDestroyedStream();
     const result = this.#queue.then(() =>
       transaction.runForeign(observed, ROLLS_BACK_TO_SAVEPOINT.test(statement.sql)),
     );
@@ -101,17 +120,28 @@ class Loan {
     try {
       await this.#queue;
       this.#checkOpen();
+      this.#releaseDestroyedStream();
       loan = this.transaction?.lendToStream({ close: async () => void stream.destroy() });
+      this.#streaming = loan && { stream, release: loan.release };
     } catch (error) {
       // Knex passes only a driver's errors on to the stream.
       stream.destroy(error as Error);
       throw error;
     }
-    stream.once('error', (error) => loan?.release(connection.translate(error, statement)));
+    // Breaking out of a loop over the stream aborts it, which is no failure.
+    stream.once('error', (error) =>
+      loan?.release(error.name === 'AbortError' ? undefined : connection.translate(error, statement)),
+    );
     stream.once('close', () => loan?.release());
     const result = await connection.observe(statement, run);
     loan?.release();
     return result;
+  }
+
+  /** A stream tells that it has closed only on a later tick. */
+  #releaseDestroyedStream(): void {
+    const { stream, release } = this.#streaming ?? {};
+    if (stream?.destroyed && (!stream.errored || stream.errored.name === 'AbortError')) release?.();
   }
 
   #checkOpen(): void {
@@ -123,6 +153,8 @@ class Loan {
 
   async end(): Promise<void> {
     this.#ended = true;
+    this.#streaming?.stream.destroy();
+    this.#releaseDestroyedStream();
     await this.#queue;
   }
 }

@@ -77,6 +77,7 @@ export class ConnectionPool {
     for (;;) {
       const connection = await this.#take();
       try {
+        if (connection.link.inTransaction()) await this.#endAbandonedTransaction(connection);
         const entering = connection.link.enter?.();
         if (entering) await entering;
         return connection;
@@ -87,6 +88,12 @@ export class ConnectionPool {
         if (!reused) throw error;
       }
     }
+  }
+
+  /** Knex leaves one open on SQLite when a commit fails. Beginning another inside it would fail, or commit it. */
+  async #endAbandonedTransaction(connection: Connection): Promise<void> {
+    await connection.rollBack();
+    this.services.warn('A query on the Knex instance left a transaction open, which was rolled back.');
   }
 
   async #take(): Promise<Connection> {
@@ -108,6 +115,8 @@ export class ConnectionPool {
   /** Never rejects. */
   async release(connection: Connection): Promise<void> {
     try {
+      // The pool would close a broken one only later, and until then its transaction would keep its locks.
+      if (connection.isBroken) connection.link.abort();
       const leaving = connection.isBroken ? undefined : connection.link.leave?.();
       if (leaving) await leaving;
     } catch {

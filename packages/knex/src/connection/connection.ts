@@ -1,4 +1,4 @@
-import { ConnectionError, type PerdureError } from '@perdure/core';
+import { ConnectionError, TransactionError, type PerdureError } from '@perdure/core';
 import type { Cursor, KnexClient, KnexQuery, Link } from '../dialect/driver.js';
 import type { ErrorTranslator } from '../errors/error-translator.js';
 import { plainStatement, type RawResult, type Statement } from '../sql/statement.js';
@@ -34,6 +34,7 @@ export interface ConnectionServices {
   readonly route: KnexClient;
   readonly listeners: QueryListeners;
   readonly errors: ErrorTranslator;
+  readonly warn: (message: string) => void;
 }
 
 export const COMMIT = plainStatement('commit');
@@ -111,6 +112,13 @@ export class Connection {
       },
       close: () => cursor.close().catch(fail),
     };
+  }
+
+  /** Runs the user's SQL outside a transaction. One that it begins would not reach their next statement. */
+  async standAlone<Result>(run: () => Promise<Result>): Promise<Result> {
+    const result = await run();
+    if (!this.link.inTransaction()) return result;
+    throw new TransactionError('This SQL left a transaction open, which was rolled back. Use orm.transaction.');
   }
 
   /** Never rejects. A connection that may still be in a transaction is of no use to anyone else. */

@@ -47,6 +47,7 @@ export class KnexStore implements Store {
       route: routeThrough(client),
       listeners: this.listeners,
       errors,
+      warn,
     });
     const tools = {
       dialect,

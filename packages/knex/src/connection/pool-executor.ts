@@ -1,4 +1,4 @@
-import { ConnectionError, TransactionError } from '@perdure/core';
+import { ConnectionError } from '@perdure/core';
 import type { BeginOptions } from '@perdure/core/internal';
 import type { Cursor } from '../dialect/driver.js';
 import type { Statement } from '../sql/statement.js';
@@ -6,6 +6,9 @@ import type { ConnectionPool } from './connection-pool.js';
 import type { Connection } from './connection.js';
 import { closableOnce, SqlExecutor, type SqlTools, type Work } from './executor.js';
 import { SqlTransaction } from './transaction.js';
+
+/** A dead connection fails at once. A query that loses its connection later may be the reason, and is not repeated. */
+const DEAD_ON_ARRIVAL_MS = 500;
 
 /** The connection died while it was idle, and nothing was done on it that may not be done again. */
 function wasFoundDead(error: unknown, reused: boolean): boolean {
@@ -37,12 +40,13 @@ export class PoolExecutor extends SqlExecutor {
   }
 
   protected async reading<Result>(work: Work<Result>): Promise<Result> {
-    for (;;) {
+    for (let start: number | undefined; ;) {
       const connection = await this.connections.acquire();
+      start ??= performance.now();
       try {
         return await work(connection.send);
       } catch (error) {
-        if (!wasFoundDead(error, connection.reused)) throw error;
+        if (!wasFoundDead(error, connection.reused) || performance.now() - start > DEAD_ON_ARRIVAL_MS) throw error;
       } finally {
         await this.connections.release(connection);
       }
@@ -63,11 +67,7 @@ export class PoolExecutor extends SqlExecutor {
   }
 
   protected running<Result>(work: Work<Result>): Promise<Result> {
-    return this.withConnection(async (connection) => {
-      const result = await work(connection.send);
-      if (!connection.link.inTransaction()) return result;
-      throw new TransactionError('This SQL left a transaction open, which was rolled back. Use orm.transaction.');
-    });
+    return this.withConnection((connection) => connection.standAlone(() => work(connection.send)));
   }
 
   async withConnection<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {

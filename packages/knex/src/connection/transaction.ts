@@ -69,10 +69,17 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
     }
   }
 
-  readonly #send: Send = (statement) => {
-    const refusal = this.#refusal();
-    return refusal ? Promise.reject(refusal) : this.#track(() => this.connection.send(statement));
-  };
+  readonly #send: Send = (statement) => this.#inTurn(() => this.connection.send(statement));
+
+  /**
+   * Inside `withKnex`, the user's statements and the core's may overlap. A driver would queue the second, and run it
+   * even if the first has ended the transaction.
+   */
+  #inTurn<Result>(run: () => Promise<Result>, recovers = false): Promise<Result> {
+    if (this.#running) return this.#running.catch(ignore).then(() => this.#inTurn(run, recovers));
+    const refusal = recovers && !this.#doomed && !this.#ended && !this.#cursor ? undefined : this.#refusal();
+    return refusal ? Promise.reject(refusal) : this.#track(run);
+  }
 
   protected reading<Result>(work: Work<Result>): Promise<Result> {
     return work(this.#send);
@@ -95,11 +102,8 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
 
   /** Runs a statement that Perdure did not write. One that `recovers` goes back to a savepoint of the user's own. */
   async runForeign<Result>(run: () => Promise<Result>, recovers = false): Promise<Result> {
-    const mayRecover = recovers && !this.#doomed && !this.#ended && !this.#cursor;
-    const refusal = mayRecover ? undefined : this.#refusal();
-    if (refusal) throw refusal;
-    const result = await this.#track(run);
-    if (mayRecover) this.failure = undefined;
+    const result = await this.#inTurn(run, recovers);
+    if (recovers && !this.#doomed) this.failure = undefined;
     if (this.connection.link.inTransaction()) return result;
     this.#doomed = true;
     throw (this.failure = new TransactionError(
@@ -123,6 +127,7 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
   }
 
   protected async openCursor(statement: () => Statement): Promise<Cursor> {
+    while (this.#running) await this.#running.catch(ignore);
     const rows = this.connection.openCursor(statement());
     const read = (size: number): Promise<RawResult> =>
       this.#cancellation ? Promise.reject(this.#cancellation.reason) : this.#track(() => rows.read(size));
@@ -203,7 +208,7 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
   /** Waits until nothing uses the connection, and no request to cancel could still reach a later statement. */
   async #quiesce(): Promise<void> {
     await this.#cancellation?.done;
-    await this.#running?.catch(ignore);
+    while (this.#running) await this.#running.catch(ignore);
     await this.#cursor?.close().catch(ignore);
   }
 

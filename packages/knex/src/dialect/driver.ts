@@ -64,6 +64,7 @@ export interface DriverError {
   readonly column?: string;
   readonly constraint?: string;
   readonly detail?: string;
+  readonly routine?: string;
 }
 
 export type FaultKind =
@@ -76,7 +77,7 @@ export type FaultKind =
   | 'lock-timeout'
   | 'read-only'
   | 'connection'
-  /** A trigger's or a procedure's own error, whose text may hold anything. */
+  /** A trigger's or a procedure's own error. */
   | 'raised'
   | 'other';
 
@@ -85,6 +86,8 @@ export interface Fault {
   readonly kind: FaultKind;
   /** The message without row values. */
   readonly message: string;
+  /** A trigger or a procedure wrote the message, so it may hold anything, whatever its kind. */
+  readonly authored?: boolean;
   readonly schema?: string | undefined;
   readonly table?: string | undefined;
   readonly columns?: readonly string[] | undefined;

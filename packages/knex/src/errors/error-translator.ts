@@ -90,8 +90,8 @@ function asDriverError(thrown: unknown): DriverError {
   return hasMessage ? (thrown as DriverError) : new Error(String(thrown));
 }
 
-function withoutValues({ kind, message }: Fault, { bindings = [] }: Sent): string {
-  if (kind !== 'raised') return message;
+function withoutValues({ kind, message, authored }: Fault, { bindings = [] }: Sent): string {
+  if (kind !== 'raised' && !authored) return message;
   // Its author's words are worth keeping, but they may quote what was sent.
   const values = bindings
     .flat()

@@ -14,7 +14,10 @@ function tableOf({ tables }: Metamodel, fault: Fault, written: Table | undefined
     const named = tables.filter((table) => table.name === name);
     return named.find((table) => table.schema === schema) ?? named.find((table) => table.schema === undefined);
   }
-  if (qualifiedColumns !== undefined) return tables.find((table) => columnsOf(table, fault).length > 0);
+  if (qualifiedColumns !== undefined) {
+    const named = tables.filter((table) => qualifiedColumns.toLowerCase().startsWith(`${table.name.toLowerCase()}.`));
+    return named.find((table) => columnsOf(table, fault).length > 0) ?? named[0];
+  }
   return written ?? tables.find((table) => constraintOf(table, fault) !== undefined);
 }
 

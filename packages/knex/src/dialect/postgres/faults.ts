@@ -28,7 +28,8 @@ export function readPostgresFault(error: DriverError): Fault {
   const message = code.startsWith('22')
     ? maskQuoted(error.message, '"').replace(/: .*/s, `: ${HIDDEN}`)
     : error.message;
-  return { kind, message, schema, table, constraint, columns: column === undefined ? keyColumns(error) : [column] };
+  const columns = column === undefined ? keyColumns(error) : [column];
+  return { kind, message, authored: error.routine === 'exec_stmt_raise', schema, table, constraint, columns };
 }
 
 /** From `Key (a, "B")=(...)`. Where the row is still referred to, those are the columns of the other table. */

@@ -58,6 +58,7 @@ function toResult({ rows, rowCount, command, fields }: PgResult, native: boolean
 }
 
 const MAX_PREPARED = 256;
+const LONGEST_COMPILED = 10_000;
 const CANCEL_TIMEOUT_MS = 2000;
 
 const preparedOn = memoize((client: PgClient): PreparedStatements<string> => {
@@ -89,6 +90,25 @@ export class PostgresLink implements Link {
   }
 
   run(statement: Statement): Promise<RawResult> {
+    return statement.sql.length > LONGEST_COMPILED && !statement.native
+      ? this.#runInterpreted(statement)
+      : this.#run(statement);
+  }
+
+  /** The server's JIT compiler takes many seconds over thousands of conditions, far longer than the query runs. */
+  async #runInterpreted(statement: Statement): Promise<RawResult> {
+    const ownsTransaction = !this.inTransaction();
+    // A local setting never reaches another client of a pooler.
+    await query(this.client, plainStatement(`${ownsTransaction ? 'begin; ' : ''}set local jit = off`));
+    const result = this.#run(statement);
+    if (ownsTransaction) {
+      const commit = (): Promise<unknown> => query(this.client, plainStatement('commit'));
+      await result.then(commit, () => commit().catch(() => undefined));
+    }
+    return result;
+  }
+
+  #run(statement: Statement): Promise<RawResult> {
     const prepared = this.#prepared;
     // The result of a user's `select *` changes with the table, which a prepared statement does not survive.
     if (!prepared || !statement.reusable || statement.native) return query(this.client, statement);
