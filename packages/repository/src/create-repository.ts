@@ -14,17 +14,19 @@ import { lifecycleMethods } from './writing/lifecycle.js';
 import { upsertMethod } from './writing/upsert.js';
 
 /** What a repository has besides the built-in methods. */
-export interface RepositoryOptions<T extends object, Queries, Nulls, Own> {
+export interface RepositoryOptions<T extends object, Queries, Nulls, Blank, Own> {
   /** Derived and declared queries, by the names of their methods. They are checked at once. */
   readonly queries?: Queries;
   /** The default for `queries`. An `'ignored'` here reaches only lists, pages and counts. */
   readonly nullMeans?: Nulls;
   /** Beside `nullMeans: 'ignored'`, also drops `''` and `[]`. */
-  readonly blank?: boolean;
+  readonly blank?: Blank;
   /** The default for the native `queries`. */
   readonly enhancer?: Enhancer;
   /** Gives hand-written methods. It is handed the repository without them, so an override can call what it replaces. */
-  readonly methods?: (base: Repository<T> & DeclaredMethods<T, NoInfer<Queries>, NoInfer<Nulls>>) => Own;
+  readonly methods?: (
+    base: Repository<T> & DeclaredMethods<T, NoInfer<Queries>, NoInfer<Nulls>, NoInfer<Blank>>,
+  ) => Own;
 }
 
 type WithOwn<Base, Own> = [keyof Own & keyof Base] extends [never] ? Base & Own : Omit<Base, keyof Own> & Own;
@@ -53,12 +55,13 @@ export function createRepository<
   T extends object,
   Queries extends { readonly [Name in keyof Queries]: QueryDeclaration } = object,
   Nulls extends NullMeans | undefined = undefined,
+  Blank extends boolean | undefined = undefined,
   Own extends object = object,
 >(
   orm: object,
   entityClass: EntityClass<T>,
-  options?: RepositoryOptions<NoInfer<T>, Queries, Nulls, Own>,
-): WithOwn<Repository<T> & DeclaredMethods<T, Queries, Nulls>, Own>;
+  options?: RepositoryOptions<NoInfer<T>, Queries, Nulls, Blank, Own>,
+): WithOwn<Repository<T> & DeclaredMethods<T, Queries, Nulls, Blank>, Own>;
 export function createRepository(orm: object, entityClass: EntityClass, options: unknown = {}): object {
   const runtime = runtimeOf(orm);
   const scope: Scope = { runtime, entityClass, types: runtime.metamodel.typesBelow(entityClass) };

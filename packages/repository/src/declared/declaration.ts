@@ -23,14 +23,16 @@ export interface QuerySite {
 }
 
 /**
- * A function on types. A declaration extends it and computes `method` from `this['entity']`, `this['name']` and
- * `this['nullMeans']`, which the repository fills in.
+ * A function on types. A declaration extends it and computes `method` from `this['entity']`, `this['name']`,
+ * `this['nullMeans']` and `this['blank']`, which the repository fills in.
  */
 export interface MethodType {
   readonly entity: unknown;
   readonly name: unknown;
   /** The repository's option, or `undefined`. */
   readonly nullMeans: unknown;
+  /** The repository's option, or `undefined`. */
+  readonly blank: unknown;
   readonly method: unknown;
 }
 
@@ -51,8 +53,8 @@ export class QueryDeclaration<Type extends MethodType = MethodType> {
   }
 }
 
-export type DeclaredMethods<T, Queries, Nulls> = {
+export type DeclaredMethods<T, Queries, Nulls, Blank> = {
   readonly [Name in keyof Queries]: Queries[Name] extends QueryDeclaration<infer Type>
-    ? (Type & { readonly entity: T; readonly name: Name; readonly nullMeans: Nulls })['method']
+    ? (Type & { readonly entity: T; readonly name: Name; readonly nullMeans: Nulls; readonly blank: Blank })['method']
     : never;
 };

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { FindOptions } from '@perdure/core';
 import {
   FIND_OPTIONS,
@@ -64,5 +65,7 @@ async function* readInChunks(
         operations.release(added);
       });
     }
+    // SQLite's driver is synchronous, so without this a long stream would hold up every timer and request.
+    if (remaining > 0) await setImmediate();
   }
 }
