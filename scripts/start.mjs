@@ -9,5 +9,5 @@ if ((process.env.DATABASE_URL ?? 'sqlite:').startsWith('sqlite:')) installSqlite
 if (!existsSync(join(root, 'dist'))) console.log('Building Perdure.');
 node([tsc, '--build', 'tsconfig.build.json', '--noCheck']);
 
-const env = { ...process.env, TSX_TSCONFIG_PATH: join(root, 'examples/tsconfig.json') };
+const env = { ...process.env, TSX_TSCONFIG_PATH: join(root, 'examples/tsconfig.run.json') };
 node(['--import', 'tsx', 'examples/quickstart/main.ts'], { env });

@@ -6,7 +6,7 @@ export const packageTable: Readonly<Record<string, readonly string[]>> = {
   knex: [...inner('core'), 'zod', 'knex', 'pg', 'mysql2', 'better-sqlite3'],
   repository: [...inner('core'), 'zod'],
   declared: inner('core', 'repository'),
-  schema: inner('core', 'knex'),
+  schema: [...inner('core', 'knex'), 'zod', 'knex', 'commander', 'dotenv', 'jiti'],
   testing: inner('core', 'knex', 'repository', 'declared', 'schema'),
   nestjs: inner('core', 'knex', 'repository', 'declared', 'schema'),
 };
