@@ -38,7 +38,10 @@ export function assertCanEnter(context: PersistenceContext, entering: readonly R
     if (!key) continue;
     const other = context.identityMap.get(step.type, key);
     const row = `${step.type.root.id}:${String(hashKey(key))}`;
-    if ((other && other !== record && !other.removal) || taken?.has(row)) throw duplicateError(context, step.type, key);
+    // It may replace an orphan, which only the flush can tell.
+    const mayReplace = other?.stored === true && step.via?.orphanRemoval === true;
+    if ((other && other !== record && !other.removal && !mayReplace) || taken?.has(row))
+      throw duplicateError(context, step.type, key);
     (taken ??= new Set()).add(row);
   }
 }
@@ -68,7 +71,8 @@ export function enter(context: PersistenceContext, type: EntityType, instance: o
   context.inserts.add(record);
   giveInitialValues(context, record);
   const key = keyFromFields(type, instance);
-  if (key) context.register(record, key);
+  const other = key && context.identityMap.get(type, key);
+  if (key && (!other || other.removal)) context.register(record, key);
   return record;
 }
 

@@ -97,12 +97,16 @@ function giveMembers(
   { positionAt }: MembersQuery,
   found: readonly Member[],
 ): void {
-  const members = found.filter(({ record }) => !record?.removal);
+  const previous = holder.snapshot[property.slot];
+  // A removed instance is not brought into a collection, unless it is going together with the holder.
+  let held: Set<unknown> | undefined;
+  const isHidden = ({ record }: Member): boolean =>
+    record?.removal !== undefined && !holder.removal && !(held ??= new Set([previous].flat())).has(record.instance);
+  const members = found.filter((member) => !isHidden(member));
   const known = members.map(({ row, record }) => record?.instance ?? row);
   if (positionAt !== undefined && members.some(({ row }, index) => row[positionAt] !== index))
     irregularPositions.add(known);
 
-  const previous = holder.snapshot[property.slot];
   const one = known[0] ?? null;
   holder.snapshot[property.slot] = property.kind === 'to-one' ? one : known;
   holder.outdated?.delete(property);

@@ -42,7 +42,7 @@ export async function findTargets(workspace: Workspace, graph: MergeGraph): Prom
         nodes.map((node) => node.key!),
       );
       nodes.forEach((node, index) => {
-        const record = records[index]!;
+        const record = records[index] ?? null;
         if (node.role !== 'undecided') return settleStored(context, graph, node, record);
         const row = `${type.root.id}:${String(hashKey(node.key!))}`;
         const twin = firstNew.get(row);

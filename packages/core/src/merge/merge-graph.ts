@@ -15,6 +15,7 @@ import { checkData, dataMembers, isOnlyId } from './plain-data.js';
 export class MergeGraph {
   readonly nodes = new Map<object, MergeNode>();
   readonly #unexplored: MergeNode[] = [];
+  readonly #ofUnknownClass = new Set<MergeNode>();
 
   constructor(
     private readonly context: PersistenceContext,
@@ -42,6 +43,10 @@ export class MergeGraph {
 
   /** Follows the relations of every node that is known to need it. */
   explore(): void {
+    for (const node of this.#ofUnknownClass) {
+      node.type = node.target?.type ?? node.type;
+      if ((node.target ?? node.role === 'new') && this.#ofUnknownClass.delete(node)) this.#admitData(node);
+    }
     for (const node of this.#unexplored) {
       for (const relation of node.type.relations) {
         const members = relation.shadow ? undefined : this.#membersOf(node, relation);
@@ -132,7 +137,6 @@ export class MergeGraph {
   ): MergeNode {
     const seen = this.nodes.get(source);
     if (seen) return seen;
-    checkData(type, source);
     const parent = via?.opposite;
     const isKeyedByParent = parent && holder && (type.key.properties as readonly object[]).includes(parent);
     const data =
@@ -168,8 +172,15 @@ export class MergeGraph {
       members: new Map(),
     };
     this.nodes.set(source, node);
-    if (role === 'new' || (merges && role !== 'reference')) this.#unexplored.push(node);
+    // Which fields the data may have depends on the class of its row.
+    if (role === 'new' || type.family.length === 1) this.#admitData(node);
+    else this.#ofUnknownClass.add(node);
     return node;
+  }
+
+  #admitData(node: MergeNode): void {
+    checkData(node.type, node.source as Fields);
+    if (node.role === 'new' || (node.merges && node.role !== 'reference')) this.#unexplored.push(node);
   }
 }
 

@@ -15,7 +15,8 @@ export type MergeRole = 'new' | 'managed' | 'copy' | 'reference' | 'undecided';
 /** An instance, or an object of plain data, that a merge has reached. */
 export interface MergeNode {
   readonly source: object;
-  readonly type: EntityType;
+  /** For plain data, it becomes the class of the row once that is read. */
+  type: EntityType;
   role: MergeRole;
   /** Set for plain data: its fields, with those that its place in the graph implies. */
   readonly data: Fields | undefined;

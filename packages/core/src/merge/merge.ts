@@ -21,6 +21,7 @@ import { changedIdError, Conflicts, readValues, unspoken, writeValues, type Give
 import { findTargets, type Twins } from './find-targets.js';
 import { MergeGraph } from './merge-graph.js';
 import type { MergeNode } from './merge-node.js';
+import { OwnershipGuard } from './ownership.js';
 
 /** Merges instances, and returns the managed instance for each. If it throws, no instance has changed. */
 export function mergeInstances(
@@ -52,7 +53,7 @@ async function merge(workspace: Workspace, graph: MergeGraph, roots: readonly Me
   const twins = await findTargets(workspace, graph);
   await runAfterLoadHooks(workspace);
   const nodes = [...graph.nodes.values()];
-  const values = checkAll(context, nodes, twins);
+  const values = checkAll(context, graph, twins);
 
   // Nothing below can be refused.
   const entered = new Set<EntityRecord>();
@@ -75,7 +76,8 @@ async function merge(workspace: Workspace, graph: MergeGraph, roots: readonly Me
   return roots.map((root) => root.target!.instance);
 }
 
-function checkAll(context: PersistenceContext, nodes: readonly MergeNode[], twins: Twins): Map<MergeNode, GivenValues> {
+function checkAll(context: PersistenceContext, graph: MergeGraph, twins: Twins): Map<MergeNode, GivenValues> {
+  const nodes = [...graph.nodes.values()];
   const adopted = nodes.filter((node) => node.role === 'new' && !node.data);
   assertCanEnter(
     context,
@@ -95,12 +97,14 @@ function checkAll(context: PersistenceContext, nodes: readonly MergeNode[], twin
   if (checker.issues.length > 0) throw new ValidationError(checker.issues);
 
   const conflicts = new Conflicts(context);
+  const ownership = new OwnershipGuard(context, graph);
   for (const [node, given] of values) {
     const row = node.target ?? twins.get(node) ?? node;
     conflicts.noteValues(row, node, given);
     for (const [relation, members] of node.members) {
       if (!isRelationChanged(node, relation, members)) continue;
       assertSawMembers(context, node, relation, members);
+      if (node.data && relation.orphanRemoval) ownership.check(node, relation, members);
       if (relation.kind !== 'to-one') continue;
       if (node.baseline && isKnown(node.baseline[relation.slot]) && node.type.key.properties.includes(relation)) {
         throw changedIdError(context, node, relation);

@@ -20,7 +20,7 @@ export function updateMergedSources(context: PersistenceContext): void {
       if (property.shadow) return known ? known.snapshot[slot] : UNLOADED;
       // A new member that was never inserted is still to be saved.
       if (property.kind === 'to-many' && Array.isArray(entry))
-        return entry.filter((member: object) => recordOf(member)?.stored !== false);
+        return (entry as object[]).filter((member) => recordOf(member)?.stored !== false);
       // It may have been loaded since the merge, by a context that the source belongs to.
       return entry === UNLOADED && known ? known.snapshot[slot] : entry;
     });

@@ -1,5 +1,6 @@
 import { isEdited } from '../context/edits.js';
 import { recordOf, type EntityRecord } from '../context/entity-record.js';
+import { heldEvents } from '../context/events.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { updateMergedSources } from '../merge/update-sources.js';
 
@@ -36,7 +37,8 @@ export function rollBackMemory(context: PersistenceContext, mark: number): Entit
   for (const record of context.identityMap.records()) {
     if (!record.stored) continue;
     forgetUnstoredMembers(record);
-    if (!isEdited(record)) continue;
+    // Its events tell of work that is undone, so a later commit must not publish them.
+    if (!isEdited(record) && !heldEvents(record.type, record.instance)) continue;
     context.release(record);
     edited.push(record);
   }

@@ -87,7 +87,10 @@ function stamp(context: PersistenceContext, { kind, record, changed, before }: C
   if (version) {
     // A row that comes back after its DELETE goes on counting, so that older copies of it stay stale.
     const last = kind === 'update' ? before[version.slot] : context.deleted.has(record) ? readSlot(record, version) : 0;
-    assign(version, version.type.storage.kind === 'bigint' ? BigInt(last as bigint) + 1n : (last as number) + 1);
+    assign(
+      version,
+      version.type.storage.kind === 'bigint' ? BigInt(last as bigint | number) + 1n : (last as number) + 1,
+    );
   }
   for (const property of scalars) {
     if (!property.audit) continue;

@@ -7,6 +7,7 @@ import { knownRecord } from '../../context/references.js';
 import type { Relation } from '../../metamodel/entity-type.js';
 import { append } from '../../support/collections.js';
 import { isInMemory, type FixUps } from './fix-ups.js';
+import { targetOf } from './moves.js';
 import { removeInFlush } from './orphans.js';
 import type { RelationEdit } from './relation-edits.js';
 
@@ -46,7 +47,11 @@ export function mirrorDatabaseCascades(context: PersistenceContext): boolean {
   visitLoadedLinks(
     context,
     (relation) => onDeleteOf(relation) === 'cascade',
-    (holder, _, parent) => holder.stored && append(dependants, parent, holder),
+    (holder, relation, parent) => {
+      // A new link to a removed row is refused instead.
+      if (holder.stored && targetOf(context, relation, holder.snapshot[relation.slot]) === parent)
+        append(dependants, parent, holder);
+    },
   );
   const count = context.removals.size;
   for (const parent of context.removals) {

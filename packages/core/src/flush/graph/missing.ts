@@ -14,7 +14,7 @@ export class Missing {
   readonly #rows = new Set<EntityRecord>();
   readonly #collections = new Map<Loadable, Set<EntityRecord>>();
 
-  get any(): boolean {
+  any(): boolean {
     return this.#rows.size + this.#collections.size > 0;
   }
 

@@ -5,7 +5,8 @@ import type { PersistenceContext } from '../../context/persistence-context.js';
 import { readSlot } from '../../context/property-access.js';
 import { recordFor } from '../../context/references.js';
 import type { Relation, ToOneProperty } from '../../metamodel/entity-type.js';
-import { entryOf } from '../../support/collections.js';
+import { append, entryOf } from '../../support/collections.js';
+import { memoize } from '../../support/memoize.js';
 import { isInMemory, type FixUps } from './fix-ups.js';
 import type { RelationEdit } from './relation-edits.js';
 
@@ -44,11 +45,12 @@ export function findMoves(context: PersistenceContext, edits: readonly RelationE
     for (const child of dropped) mention(relation.opposite!, child).droppedBy.push(holder);
   }
 
+  const atPersist = holdersAtPersist(context);
   const moves: Move[] = [];
   for (const [relation, children] of mentions) {
     const start = moves.length;
     for (const [child, said] of children) {
-      const move = child.removal ? undefined : decide(context, child, relation as ToOneProperty, said);
+      const move = child.removal ? undefined : decide(context, child, relation as ToOneProperty, said, atPersist);
       if (move) moves.push(move);
     }
     if (relation.opposite?.kind === 'to-one')
@@ -66,6 +68,7 @@ function decide(
   child: EntityRecord,
   relation: ToOneProperty,
   said: Mentions,
+  atPersist: HoldersAtPersist,
 ): Move | undefined {
   const value = readSlot(child, relation);
   const own = targetOf(context, relation, value);
@@ -74,20 +77,47 @@ function decide(
   const earlier = targetOf(context, relation, child.snapshot[relation.slot]);
   const ownWithdrawn = own !== null && said.droppedBy.includes(own);
 
-  // A new child that was given another parent after its persist has moved, just as if a flush had come between.
-  const claims: (EntityRecord | null)[] = said.addedBy.filter(
-    (parent) => child.stored || parent !== earlier || parent === own,
-  );
+  // A new child that either side gave another parent after its persist has moved, as if a flush had come between.
+  const leftBehind = child.stored
+    ? undefined
+    : own !== earlier
+      ? earlier
+      : parentAtPersist(child, relation, said, atPersist);
+  const claims: (EntityRecord | null)[] = said.addedBy.filter((parent) => parent !== leftBehind);
   const claimedBy = claims[0];
-  if (!ownWithdrawn && (own !== earlier || (!child.stored && own))) claims.push(own);
+  if (!ownWithdrawn && (own !== earlier || (!child.stored && own && own !== leftBehind))) claims.push(own);
   const [first] = claims;
   const rival = claims.find((parent) => parent !== first);
   if (rival !== undefined) throw disagreement(context, child, relation, first!, rival);
 
   const to = first !== undefined ? first : ownWithdrawn ? null : own;
-  const from = earlier ?? said.droppedBy[0] ?? null;
+  const from = earlier ?? leftBehind ?? said.droppedBy[0] ?? null;
   const isSettled = child.stored ? to === earlier && to === own : !to && !from;
   return isSettled ? undefined : { child, relation, from: from === to ? null : from, to, claimed: to === claimedBy };
+}
+
+type HoldersAtPersist = (relation: Relation) => ReadonlyMap<EntityRecord, EntityRecord[]>;
+
+function holdersAtPersist(context: PersistenceContext): HoldersAtPersist {
+  return memoize((relation: Relation) => {
+    const holders = new Map<EntityRecord, EntityRecord[]>();
+    for (const noted of context.cascadedMembers) {
+      if (noted.relation === relation) for (const member of noted.members) append(holders, member, noted.holder);
+    }
+    return holders;
+  });
+}
+
+/** The one parent that held the child when it was persisted, if another has added it since. */
+function parentAtPersist(
+  child: EntityRecord,
+  relation: ToOneProperty,
+  said: Mentions,
+  atPersist: HoldersAtPersist,
+): EntityRecord | undefined {
+  if (said.addedBy.length < 2) return undefined;
+  const holders = new Set(atPersist(relation.opposite!).get(child));
+  return holders.size === 1 ? [...holders][0] : undefined;
 }
 
 /** In a one-to-one, a child that takes a parent puts out the child that the parent is known to have. */
@@ -135,7 +165,8 @@ export function applyMoves(context: PersistenceContext, moves: readonly Move[], 
       fixUps.assign(child, relation, to);
     if (!opposite) continue;
     if (from) fixUps.drop(from, opposite, child);
-    if (to && !claimed) fixUps.add(to, opposite, child);
+    // In a removed parent's collection the cascade would drop the child without a word. The flush refuses the link.
+    if (to && !claimed && !to.removal) fixUps.add(to, opposite, child);
     if (!to && !child.removal && opposite.kind === 'to-many' && opposite.position) {
       context.journal.assign(child, opposite.position, null);
     }

@@ -38,7 +38,7 @@ function attempt(context: PersistenceContext, scan: Scan): Reconciled | Prerequi
   const missing = new Missing();
   for (const record of touched) missing.baselineOf(record);
   for (const { holder } of scan.relations) if (holder.removal) missing.collectionsAssignedTo(holder);
-  if (missing.any) return missing.load;
+  if (missing.any()) return missing.load;
   if (scan.relations.length + context.removals.size + context.cascadedMembers.length === 0)
     return { touched, unseenLinks: NONE };
 
@@ -49,7 +49,7 @@ function attempt(context: PersistenceContext, scan: Scan): Reconciled | Prerequi
   const isTaken = takenBy(edits);
   if (spareMovedChildren(context, isTaken)) return undefined;
   for (const edit of edits) missing.otherSideOf(edit);
-  if (missing.any) return missing.load;
+  if (missing.any()) return missing.load;
 
   const fixUps = new FixUps(context, touched);
   const moves = findMoves(context, edits);
@@ -73,7 +73,7 @@ function attempt(context: PersistenceContext, scan: Scan): Reconciled | Prerequi
   if (unreachable) throw looseLinkError(unreachable);
   for (const holder of [...touched, ...context.inserts]) numberMembers(context, holder, fixUps, missing);
   for (const record of touched) if (!record.removal) missing.rowOf(record);
-  return missing.any ? missing.load : { touched, unseenLinks };
+  return missing.any() ? missing.load : { touched, unseenLinks };
 }
 
 /** Gives each member of a changed list its place, where the order column is in the member's own table. */
