@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { allOf, example, not, optional, spec, sql } from 'perdure';
 import { describeDatabases } from '../support/index.js';
 import { Author, Book, collect, entities, invalid, libraryOf } from './library.js';
@@ -17,6 +18,7 @@ describeDatabases('mistakes from plain JavaScript', { entities, only: ['sqlite']
 
   it.each([
     ['an unknown property', { nmae: 'Ada' }, 'Did you mean "name"?'],
+    ['options in place of the filter', { where: { age: 1 } }, 'and then its options'],
     ['an unknown path', (a) => a.nmae.eq('Ada'), 'Did you mean "name"?'],
     ['an unknown path in a collection', (a) => a.books.some((b) => b.titel.eq('x')), 'Did you mean "title"?'],
     ['an unknown operator', (a) => a.name.startWith('A'), 'Did you mean "startsWith"?'],
@@ -106,6 +108,15 @@ describeDatabases('mistakes from plain JavaScript', { entities, only: ['sqlite']
   ])('refuses the options %j', async (options, text) => {
     await expectRefusal(() => authors.findAll({}, options), text);
     await expectRefusal(() => collect(authors.stream({}, options)), text);
+  });
+
+  it('lets a path be logged', async () => {
+    let logged;
+    await authors.count((a) => {
+      logged = inspect([a, a.name]);
+      return a.age.gt(1);
+    });
+    expect(logged).toBe('[ [Path Author], [Path Author.name] ]');
   });
 
   it('keeps the value out of the message', async () => {

@@ -89,6 +89,16 @@ describeDatabases('updateWhere and deleteWhere', { entities }, (db) => {
     expect(await stored()).toEqual(before);
   });
 
+  it('refuse a limit or a second filter, which they would not apply', async () => {
+    const before = await stored();
+    await expect(authors.deleteWhere({ age: 36 }, { limit: 1 })).rejects.toMatchObject(invalid('no option "limit"'));
+    await expect(authors.deleteWhere({ age: 36 }, (a) => a.active.eq(false))).rejects.toMatchObject(
+      invalid('too many'),
+    );
+    await expect(authors.updateWhere({ age: 36 }, { age: 1 }, { limit: 1 })).rejects.toMatchObject(invalid('"limit"'));
+    expect(await stored()).toEqual(before);
+  });
+
   it('reach every row for everything(), and none for an empty list', async () => {
     expect(await books.deleteWhere((b) => b.id.in([]))).toBe(0);
     expect(await authors.updateWhere(everything(), { active: true })).toBe(4);

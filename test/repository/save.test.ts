@@ -48,6 +48,14 @@ describeDatabases('saving', { entities }, (db) => {
     }
   });
 
+  it('refuses a second entity that it would not save, but works under map', async () => {
+    const both = [new Author('Ada', 36), new Author('Bob', 17)];
+    await expect(authors.save(...both)).rejects.toMatchObject({ code: 'INVALID_QUERY' });
+    expect(await db.sql('select id from author')).toEqual([]);
+    await Promise.all(both.map(authors.save));
+    expect(await db.sql('select id from author')).toHaveLength(2);
+  });
+
   it('can filter by an entity that is saved but has no id yet', async () => {
     await db.orm.transaction(async () => {
       const ada = new Author('Ada', 36);

@@ -2,8 +2,11 @@ import { InvalidQueryError } from '../errors/index.js';
 import { isPlainObject } from '../metamodel/keys.js';
 import { equals } from './equality.js';
 import type { Lowering } from './lowering.js';
-import { stepByName, type EmbeddedTarget, type EntityTarget } from './target.js';
+import { propertiesOf, refuse, stepByName, type EmbeddedTarget, type EntityTarget } from './target.js';
 import { combine, type MaybeTerm } from './term.js';
+
+/** What people put into the first argument of a finder, as other libraries have them do. */
+const FINDER_OPTIONS = ['where', 'sort', 'load', 'limit', 'page', 'size'];
 
 /** Each property equals its value. A plain object for an embeddable names some of its properties in the same way. */
 export function lowerFilter(
@@ -17,6 +20,12 @@ export function lowerFilter(
     if (typeof name === 'symbol') {
       throw new InvalidQueryError(
         'A filter object holds only properties and their values. For operators, use a function.',
+      );
+    }
+    if (!propertiesOf(holder).has(name) && FINDER_OPTIONS.includes(name)) {
+      throw refuse(
+        holder,
+        `has no mapped property "${name}". A finder takes the filter itself, or {} for all, and then its options.`,
       );
     }
     const target = stepByName(holder, name);

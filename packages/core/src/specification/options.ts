@@ -10,6 +10,7 @@ const NO_OPTIONS: Options = Object.freeze({});
 export function checkOptions(owner: string, options: unknown, known: readonly string[]): Options {
   if (options === undefined) return NO_OPTIONS;
   if (!isPlainObject(options)) {
+    if (known.length === 0) throw new InvalidQueryError(`${owner} was given one argument too many.`);
     throw new InvalidQueryError(`The options of ${owner} are a plain object with any of: ${known.join(', ')}.`);
   }
   for (const name in options) {

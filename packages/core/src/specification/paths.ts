@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { InvalidQueryError } from '../errors/index.js';
 import type { Property } from '../metamodel/entity-type.js';
 import { memoize } from '../support/memoize.js';
@@ -7,6 +8,7 @@ import type { Lowering } from './lowering.js';
 import { CONDITIONS, STEPS, type Operator } from './operators.js';
 import { PathObject, type PathState } from './path-object.js';
 import {
+  nameOf,
   propertiesOf,
   refuse,
   stepIntoJson,
@@ -47,6 +49,7 @@ for (const [name, operator] of Object.entries(STEPS)) addMethod(name, operator, 
 
 /** What JavaScript itself asks of an object, as for `await` or `>`. Undefined for a name that a user wrote. */
 function protocolMember(target: Target, name: string | symbol): { readonly member: unknown } | undefined {
+  if (name === inspect.custom) return { member: (): string => `[Path ${nameOf(target)}]` };
   if (name === Symbol.toPrimitive) {
     return {
       member(): never {

@@ -55,6 +55,7 @@ export function selectMethod(scope: Scope): Methods[string] {
 
 /** The paths of a user's list, each once. */
 export function pathList(name: string, given: unknown): string[] {
-  if (Array.isArray(given) && given.every((path) => typeof path === 'string')) return [...new Set(given)];
+  const paths = Array.isArray(given) ? [...new Set(given as unknown[])] : undefined;
+  if (paths?.every((path) => typeof path === 'string')) return paths;
   throw new InvalidQueryError(`${name} takes a list of paths, such as ['title', 'author.name'].`);
 }

@@ -1,5 +1,6 @@
 import { InvalidQueryError, UnboundedWriteError } from '@perdure/core';
 import {
+  checkOptions,
   isEverything,
   lowerWhere,
   newLowering,
@@ -26,8 +27,9 @@ import { ColumnValues, fieldsOfData } from './column-values.js';
 export function bulkMethods(scope: Scope): Methods {
   const { runtime } = scope;
   return {
-    updateWhere: (where, changes) =>
+    updateWhere: (where, changes, options) =>
       withReferencedIds(runtime, () => {
+        checkOptions('updateWhere', options, []);
         const type = writtenType(queriedType(scope));
         const lowering = newLowering();
         const predicate = boundedPredicate(lowering, type, 'updateWhere', where);
@@ -38,8 +40,9 @@ export function bulkMethods(scope: Scope): Methods {
           lowering.parameters,
         );
       }),
-    deleteWhere: (where) =>
+    deleteWhere: (where, options) =>
       withReferencedIds(runtime, () => {
+        checkOptions('deleteWhere', options, []);
         const type = writtenType(queriedType(scope));
         const lowering = newLowering();
         const predicate = boundedPredicate(lowering, type, 'deleteWhere', where);

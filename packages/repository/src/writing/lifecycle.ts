@@ -24,7 +24,11 @@ export interface DeleteOptions {
 export function lifecycleMethods(scope: Scope): Methods {
   const { runtime } = scope;
 
-  async function save(method: string, given: unknown, thenFlush: boolean): Promise<object[]> {
+  async function save(method: string, given: unknown, extra: unknown, thenFlush: boolean): Promise<object[]> {
+    // `list.map(repository.save)` passes an index.
+    if (extra !== undefined && typeof extra !== 'number') {
+      throw new InvalidQueryError(`${method} takes one argument. To save several entities, pass saveAll an array.`);
+    }
     const instances = instancesOf(scope, method, given);
     return runtime.write(async (operations) => {
       const saved = await operations.save(instances);
@@ -44,9 +48,9 @@ export function lifecycleMethods(scope: Scope): Methods {
   }
 
   return {
-    save: async (entity) => (await save('save', [entity], false))[0],
-    saveAll: (entities) => save('saveAll', entities, false),
-    saveAndFlush: async (entity) => (await save('saveAndFlush', [entity], true))[0],
+    save: async (entity, extra) => (await save('save', [entity], extra, false))[0],
+    saveAll: (entities, extra) => save('saveAll', entities, extra, false),
+    saveAndFlush: async (entity, extra) => (await save('saveAndFlush', [entity], extra, true))[0],
     flush: async () => runtime.write((operations) => operations.flush()),
 
     delete: (entity, options) => deleteInstances('delete', [entity], options),
