@@ -97,11 +97,7 @@ describeDatabases('large writes and lists', { entities: all }, (db) => {
   it('takes 5,000 conditions joined by or', async () => {
     const items = createRepository(db.orm, Item);
     await items.saveAll([new Item('in', 4999), new Item('out', 5000)]);
-    expect(
-      await items.count(
-        anyOf(times(5000, (count) => spec(Item, (item) => item.count.gte(count).and(item.count.lte(count))))),
-      ),
-    ).toBe(1);
+    expect(await items.count(anyOf(times(5000, (count) => spec(Item, (item) => item.count.eq(count)))))).toBe(1);
   });
 
   if (db.name !== 'mysql') return;

@@ -16,7 +16,7 @@ describeDatabases('prepared statements', { entities }, (db) => {
         await items.findPage({ name }, { page: 0, size: 1, sort: ['count'] });
         return items.select(['name', 'count'], { id });
       });
-    await use('before');
+    for (const name of ['first', 'again']) await use(name);
 
     const changes = {
       postgres: 'alter "name" type varchar(99), alter "count" type bigint, alter "id" type bigint, add "extra" int',
@@ -46,7 +46,8 @@ describeDatabases('prepared statements', { entities }, (db) => {
 
     const bits = (shape: number) =>
       [...shape.toString(2)].map((bit) => spec(Item, (i) => i.count[bit === '1' ? 'gt' : 'lt'](0)));
-    for (let shape = 1; shape <= 300; shape++) await items.count(allOf(bits(shape)));
+    // PostgreSQL prepares a query when it comes for the second time.
+    for (let run = 2; run < 600; run++) await items.count(allOf(bits(run >> 1)));
     expect(await items.count({ count: 1 })).toBe(0);
     expect(await preparedCount(orm)).toBe(db.name === 'postgres' ? 256 : 100);
   });
@@ -76,7 +77,7 @@ describeDatabases('prepared statements', { entities }, (db) => {
     try {
       for (const prepare of [undefined, true]) {
         const orm = await db.openOrm({ url: url.href, pool: { max: 1 }, prepare });
-        await createRepository(orm, Item).count({ count: 1 });
+        for (const count of [1, 2]) await createRepository(orm, Item).count({ count });
         expect(await preparedCount(orm)).toBe(prepare ? 1 : 0);
         await orm.close();
       }

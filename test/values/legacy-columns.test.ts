@@ -158,3 +158,46 @@ describeDatabases('columns that Perdure did not make', { entities, schema: false
     });
   });
 });
+
+class Host {
+  constructor(
+    public id: number,
+    public address: string,
+    public online: boolean,
+  ) {}
+}
+
+const hosts = [defineEntity(Host, { fields: { id: t.int().id(), address: t.string(), online: t.boolean() } })];
+
+describeDatabases('columns of types that no field has', { entities: hosts, schema: false }, (db) => {
+  it('take batches, and read the same before and after their query is prepared', async () => {
+    const [address, online] = { postgres: ['inet', 'boolean'], mysql: ['varbinary(15)', 'bit(1)'], sqlite: ['', ''] }[
+      db.name
+    ];
+    await db.sql(`create table "host" ("id" smallint primary key, "address" ${address}, "online" ${online})`);
+    const all = createRepository(db.orm, Host);
+    await all.saveAll([1, 2].map((id) => new Host(id, '10.0.0.9', id === 2)));
+    await db.orm.transaction(async () => {
+      for (const host of await all.findAll({}))
+        Object.assign(host, { address: `10.0.0.${host.id}`, online: !host.online });
+    });
+    for (let run = 0; run < 3; run++) {
+      expect(await all.findAllById([1, 2, 99_999])).toEqual([
+        new Host(1, '10.0.0.1', true),
+        new Host(2, '10.0.0.2', false),
+      ]);
+    }
+  });
+});
+
+describeDatabases('timestamps that other code wrote', { entities, only: ['sqlite'] }, (db) => {
+  it('are scrolled through whole, though they end in zeros', async () => {
+    await db.sql(
+      `insert into "old" ("code", "plain") select value, '2024-03-10 13:05:00.000' from json_each('["a", "b", "c"]')`,
+    );
+    const olds = createRepository(db.orm, Old);
+    const first = await olds.scroll({}, { size: 1, sort: ['-plain'] });
+    const rest = await olds.scroll({}, { size: 5, sort: ['-plain'], after: first.cursor });
+    expect([...first.content, ...rest.content].map(({ code }) => code).sort()).toEqual(['a', 'b', 'c']);
+  });
+});

@@ -20,6 +20,8 @@ export interface NativeStatement {
 export interface NativeResult {
   /** May repeat a name. */
   readonly columns: readonly string[];
+  /** For each column: `text` can be put in lower case, and ORDER BY refuses `unordered`. */
+  readonly kinds: readonly ('text' | 'unordered' | 'other')[];
   readonly rows: unknown[][];
   /** The rows that a write reached. */
   readonly affected: number;
@@ -43,6 +45,10 @@ export interface SqlSyntax {
   readonly nestedComments: boolean;
   /** `#` starts a comment, and `--` does only before white space. */
   readonly hashComments: boolean;
+  /** `?` is an operator, not a placeholder. */
+  readonly questionOperators: boolean;
+  /** `||` is `or`, not concatenation. */
+  readonly pipesMeanOr: boolean;
   /** `NULLS FIRST` and `NULLS LAST` exist. */
   readonly nullsOrdering: boolean;
   /** The quoted default schema and a dot, or nothing. */

@@ -30,7 +30,7 @@ export class InsertPlan {
     private readonly dialect: Dialect,
     private readonly metamodel: Metamodel,
   ) {
-    const { composer, syntax, writes, queries, codecs } = dialect;
+    const { composer, syntax, writes, codecs } = dialect;
     this.#table = table;
     this.#generated = generated;
     this.#encoder = new RowEncoder(dialect, columns, columns.length);
@@ -38,8 +38,7 @@ export class InsertPlan {
     this.#generatedCells = generated && decode ? [{ position: 0, decode, origin: generated }] : [];
 
     const quote = ({ name }: Column): string => syntax.quoteIdentifier(name);
-    const returned = generated && (queries.stableResult?.(quote(generated), generated.storage) ?? quote(generated));
-    const returning = returned && writes.returning ? ` returning ${returned}` : '';
+    const returning = (generated && writes.returning?.(quote(generated))) ?? '';
     const insert = (rows: string): string => composer.insert(syntax.tableName(table), rows + returning);
     const names = `(${columns.map(quote).join(', ')})`;
 

@@ -67,8 +67,11 @@ export class ExpressionCompiler {
         return this.beside(node, undefined);
       case 'literal':
         return this.#literal(node.value);
-      case 'subquery':
-        return this.#subquery(node.query);
+      case 'subquery': {
+        const operand = scope.subqueries?.get(node.query) ?? this.#subquery(node.query);
+        scope.subqueries?.set(node.query, operand);
+        return operand;
+      }
       default:
         return { sql: this.#computed(node), storage: node.storage };
     }

@@ -52,5 +52,5 @@ export function decodeNative(
     const decode = storage ? dialect.codecs.decoder(storage, 'computed') : natural;
     return decode ? [{ position, decode, origin: `The column "${name}" of the result` }] : [];
   });
-  return { columns: names, rows: decodeRows(rows, cells, metamodel), affected };
+  return { columns: names, kinds: columns.map(({ kind }) => kind), rows: decodeRows(rows, cells, metamodel), affected };
 }

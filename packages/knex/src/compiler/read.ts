@@ -1,4 +1,4 @@
-import { rowLayout, type ReadQuery, type RowCell, type SelectQuery, type Selection } from '@perdure/core/internal';
+import { rowLayout, type ReadQuery, type RowCell, type Selection } from '@perdure/core/internal';
 import type { Dialect } from '../dialect/dialect.js';
 import type { Operand } from '../dialect/query-dialect.js';
 import type { Template } from '../sql/template.js';
@@ -30,38 +30,22 @@ export function compileRead(query: ReadQuery, dialect: Dialect): CompiledRead {
   const inner = query.kind === 'count' ? query.query : query;
   const select = new SelectCompiler(inner, compilation);
   const outputs = inner.select.flatMap((selection) => outputsOf(selection, select));
-  const subquery = (): string => `(${select.finish(outputs.map(({ sql }, index) => `${sql} as c${index}`))}) as q`;
 
   if (query.kind === 'count') {
-    const sql = dialect.composer.select({ columns: ['count(*)'], from: subquery() });
+    const from = `(${select.finish(outputs.map(({ sql }, index) => `${sql} as c${index}`))}) as q`;
+    const sql = dialect.composer.select({ columns: ['count(*)'], from });
     const cells = cellDecoders([{ sql, storage: { kind: 'int' } }], dialect);
     return { template: compilation.template(sql), cells, staleAfterWait: false };
   }
 
-  const { stableResult, locks } = dialect.queries;
-  const stable = (sql: string, { storage }: Output): string => stableResult?.(sql, storage) ?? sql;
-  const sql =
-    stableResult && convertsLast(query)
-      ? dialect.composer.select({
-          columns: outputs.map((output, index) => stable(`c${index}`, output)),
-          from: subquery(),
-        })
-      : select.finish(outputs.map((output) => (output.sql === 'count(*)' ? output.sql : stable(output.sql, output))));
+  const { locks } = dialect.queries;
+  const sql = select.finish(outputs.map((output) => output.sql));
   const storages = outputs.map(({ storage }) => storage);
   return {
     template: compilation.template(sql, storages),
     cells: cellDecoders(outputs, dialect),
     staleAfterWait: query.lock !== undefined && locks?.namesTables === true && select.from.row.tablesInUse().optional,
   };
-}
-
-/**
- * Whether to convert the results in an outer query. Before `distinct` that would change what is sorted by, and before
- * a limit it would be done for every row that is sorted. A formula may be a bare name, which would mean the result.
- */
-function convertsLast({ distinct = false, orderBy = [], limit }: SelectQuery): boolean {
-  const sortsByFormula = orderBy.some(({ expression }) => expression.kind === 'field' && expression.property.formula);
-  return distinct || sortsByFormula || (orderBy.length > 0 && limit !== undefined);
 }
 
 function outputsOf(selection: Selection, select: SelectCompiler): Output[] {

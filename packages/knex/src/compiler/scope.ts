@@ -1,5 +1,13 @@
 import { InvalidQueryError } from '@perdure/core';
-import type { Column, ElementsProperty, EntityPath, Relation, Source, Table } from '@perdure/core/internal';
+import type {
+  Column,
+  ElementsProperty,
+  EntityPath,
+  Relation,
+  SelectQuery,
+  Source,
+  Table,
+} from '@perdure/core/internal';
 import type { Operand } from '../dialect/query-dialect.js';
 import type { Compilation } from './compilation.js';
 import { JoinedRow, JoinList, type EntityRow } from './entity-rows.js';
@@ -49,6 +57,8 @@ export class Scope {
   constructor(
     readonly compilation: Compilation,
     private readonly outer?: Scope,
+    /** Gives a subquery the same aliases each time, as `group by` and `distinct` need the same SQL as is selected. */
+    readonly subqueries?: Map<SelectQuery, Operand>,
   ) {}
 
   source(id: number): OpenSource {

@@ -27,7 +27,7 @@ export class SelectCompiler {
     private readonly compilation: Compilation,
     outer?: Scope,
   ) {
-    this.scope = new Scope(compilation, outer);
+    this.scope = new Scope(compilation, outer, new Map());
     this.#predicates = new PredicateCompiler(this.scope, compileSubquery);
     const avoidJoins = query.lock !== undefined && compilation.dialect.queries.locks?.namesTables === false;
     this.from = this.scope.open(query.from, { avoidJoins });

@@ -22,7 +22,8 @@ export interface Dialect {
 /** How many rows are written by one statement. */
 export interface WriteDialect {
   readonly maxStatementBytes: number;
-  readonly returning: boolean;
+  /** The clause that makes an insert give the values of a column. Undefined where there is none. */
+  readonly returning: ((column: string) => string) | undefined;
   /** RETURNING gives rows in no order, but the ids that it gives were handed out one after another. */
   readonly returnsIdsUnordered: boolean;
   /** Asks the database for the value of an identity column, among `values`. */

@@ -80,11 +80,6 @@ export interface QueryDialect {
   liftLimits(sql: string, needs: StatementNeeds): string;
   /** A recursive step should be a lateral subquery. As a join, the planner may read the whole table for each level. */
   readonly recursesLaterally: boolean;
-  /**
-   * Gives a selected value a type that stays the same when its column is widened. Undefined where a prepared
-   * statement survives that anyway.
-   */
-  readonly stableResult: ((sql: string, storage: StorageType) => string) | undefined;
   /** A subquery of a write sees the rows that the write has changed so far, or may not read its table. */
   readonly subqueriesSeeWrites: boolean;
   /** An assignment sees the values that earlier ones have set. */

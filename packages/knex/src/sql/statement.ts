@@ -1,4 +1,4 @@
-import type { Table } from '@perdure/core/internal';
+import type { NativeResult, Table } from '@perdure/core/internal';
 
 /** Finished SQL, with the database's own placeholders, and values as its driver wants them. */
 export interface Statement {
@@ -16,6 +16,7 @@ export interface Statement {
 
 export interface ResultColumn {
   readonly name: string;
+  readonly kind: NativeResult['kinds'][number];
   /** Gives what a user would expect for a value that is not null. */
   readonly natural: ((raw: unknown) => unknown) | undefined;
 }

@@ -58,6 +58,7 @@ async function readFacts(connection: MysqlConnection): Promise<MysqlFacts> {
     maxPacketBytes: Number(packet),
     backslashEscapes: !modes.includes('NO_BACKSLASH_ESCAPES'),
     ansiQuotes: modes.includes('ANSI_QUOTES'),
+    pipesMeanOr: !modes.includes('PIPES_AS_CONCAT'),
     exactCollation: mariadb ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin',
   };
 }

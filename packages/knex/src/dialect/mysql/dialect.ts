@@ -59,6 +59,8 @@ export function mysqlDialect(facts: MysqlFacts): Dialect {
       bracketIdentifiers: false,
       nestedComments: false,
       hashComments: true,
+      questionOperators: false,
+      pipesMeanOr: facts.pipesMeanOr,
       nullsOrdering: false,
       schemaPrefix: '',
       quoteIdentifier,
@@ -95,7 +97,6 @@ function mysqlQueries({ mariadb }: MysqlFacts, expressions: ExpressionDialect): 
     },
     liftLimits: (sql, needs) => liftLimits(sql, needs, mariadb),
     recursesLaterally: false,
-    stableResult: undefined,
     subqueriesSeeWrites: true,
     assignsInOrder: true,
   };
@@ -104,14 +105,18 @@ function mysqlQueries({ mariadb }: MysqlFacts, expressions: ExpressionDialect): 
 function mysqlWrites(facts: MysqlFacts): WriteDialect {
   return {
     maxStatementBytes: Math.min(facts.maxPacketBytes * 0.9, 64 * 1024 * 1024),
-    returning: facts.returning,
+    returning: facts.returning ? (column) => ` returning ${column}` : undefined,
     returnsIdsUnordered: false,
     generatedValue: 'default',
     emptyRow: '() values ()',
     rowsFromArrays: undefined,
     // The first branch has no rows. It gives the names, and the collations that let a key use its index.
     rowsFromValues(columns, rows) {
-      const names = columns.map(({ name }, index) => `${quoteIdentifier(name)} as column${index + 1}`);
+      const names = columns.map(({ name, storage }, index) => {
+        // In a union with a bit column, a number would become text.
+        const value = quoteIdentifier(name) + (storage.kind === 'boolean' ? ' + 0' : '');
+        return `${value} as column${index + 1}`;
+      });
       const first = `select ${names.join(', ')} from ${quoteIdentifier(columns[0]!.table.name)} where false`;
       return `(${[first, ...rows].join(' union all select ')})`;
     },

@@ -6,6 +6,7 @@ export interface MysqlField {
   readonly name: string;
   readonly columnType: number;
   readonly columnLength: number;
+  readonly characterSet: number;
   readonly extendedFormat?: string;
 }
 

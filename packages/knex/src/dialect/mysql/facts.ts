@@ -8,6 +8,7 @@ export interface MysqlFacts {
   readonly maxPacketBytes: number;
   readonly backslashEscapes: boolean;
   readonly ansiQuotes: boolean;
+  readonly pipesMeanOr: boolean;
   /** Tells apart case, accents and trailing spaces. */
   readonly exactCollation: string;
 }

@@ -43,9 +43,13 @@ const NATURAL_BY_TYPE = new Map([
   [245, naturalJson],
 ]);
 
+/** The character set of all that is not text: numbers and dates as well as bytes. */
+const BINARY = 63;
+
 export function describeFields(fields: readonly MysqlField[]): ResultColumn[] {
-  return fields.map(({ name, columnType, columnLength, extendedFormat }) => {
-    if (columnType === TINY && columnLength === 1) return { name, natural: naturalBoolean };
-    return { name, natural: extendedFormat === 'json' ? naturalJson : NATURAL_BY_TYPE.get(columnType) };
+  return fields.map(({ name, columnType, columnLength, characterSet, extendedFormat }) => {
+    const natural = extendedFormat === 'json' ? naturalJson : NATURAL_BY_TYPE.get(columnType);
+    const kind = characterSet === BINARY || natural ? 'other' : 'text';
+    return { name, kind, natural: columnType === TINY && columnLength === 1 ? naturalBoolean : natural };
   });
 }

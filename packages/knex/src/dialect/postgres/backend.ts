@@ -4,6 +4,7 @@ import { quoteIdentifier } from './ddl.js';
 import { postgresDialect } from './dialect.js';
 import { readPostgresFault } from './faults.js';
 import { PostgresLink, query, type PgClient, type PgDriver } from './link.js';
+import { StableSelects } from './stable-selects.js';
 
 const FACTS = `select pg_backend_pid(), current_schema(), current_setting('standard_conforming_strings'),
   case when current_setting('server_encoding') <> 'UTF8' then null when lower(chr(201)) <> chr(233) then
@@ -24,14 +25,14 @@ export const postgresBackend: Backend = {
     const [processId, schema, standardStrings, collation] = rows[0] as (string | null)[];
     // A pooler makes up the id that it gives its clients, and may run each transaction in another session.
     const prepares = prepare ?? Number(processId) === client.processID;
+    const selects = prepares ? new StableSelects() : undefined;
     return {
       dialect: postgresDialect({
-        prepares,
         defaultSchema: schema ?? undefined,
         standardStrings: standardStrings === 'on',
         foldingCollation: collation ? quoteIdentifier(collation) : undefined,
       }),
-      link: (each) => new PostgresLink(each as PgClient, driver as PgDriver, prepares),
+      link: (each) => new PostgresLink(each as PgClient, driver as PgDriver, selects),
     };
   },
   readFault: readPostgresFault,

@@ -1,4 +1,5 @@
 import { InvalidValue, type StorageType, type StoredValue } from '@perdure/core/internal';
+import type { ResultColumn } from '../../sql/statement.js';
 import { encodeWith, toBuffer, type Codecs, type Decoder, type Encoder, type Reading } from '../../values/codecs.js';
 import { decoderFor } from '../../values/decoders.js';
 import { naturalInteger, naturalJson, naturalTimestamp, leniently } from '../../values/natural.js';
@@ -105,7 +106,7 @@ const NATURAL_TYPES: readonly (readonly [Natural, ...(readonly [number, number])
 ];
 
 /** How a native query reads each type. Any other stays text. */
-export const naturalByTypeId: ReadonlyMap<number, Natural> = new Map(
+const naturalByTypeId: ReadonlyMap<number, Natural> = new Map(
   NATURAL_TYPES.flatMap(([natural, ...ids]) =>
     ids.flatMap(([id, arrayId]): [number, Natural][] => [
       [id, natural],
@@ -113,3 +114,14 @@ export const naturalByTypeId: ReadonlyMap<number, Natural> = new Map(
     ]),
   ),
 );
+
+const TEXT_TYPES: ReadonlySet<number> = new Set([18, 19, 25, 1042, 1043]);
+/** json, xml, jsonpath and the geometric types, then their arrays. */
+const UNORDERED_TYPES: ReadonlySet<number> = new Set([
+  114, 142, 4072, 600, 601, 602, 603, 604, 628, 718, 199, 143, 4073, 1017, 1018, 1019, 1020, 1027, 629, 719,
+]);
+
+export function describeColumn(name: string, typeId: number): ResultColumn {
+  const kind = TEXT_TYPES.has(typeId) ? 'text' : UNORDERED_TYPES.has(typeId) ? 'unordered' : 'other';
+  return { name, kind, natural: naturalByTypeId.get(typeId) };
+}

@@ -10,7 +10,6 @@ import { postgresDdl, qualifiedName, quoteIdentifier } from './ddl.js';
 import { castType, postgresExpressions } from './expressions.js';
 
 export interface PostgresFacts {
-  readonly prepares: boolean;
   readonly defaultSchema: string | undefined;
   readonly standardStrings: boolean;
   readonly foldingCollation: string | undefined;
@@ -41,6 +40,8 @@ export function postgresDialect(facts: PostgresFacts): Dialect {
       bracketIdentifiers: false,
       nestedComments: true,
       hashComments: false,
+      questionOperators: true,
+      pipesMeanOr: false,
       nullsOrdering: true,
       schemaPrefix: facts.defaultSchema === undefined ? '' : `${quoteIdentifier(facts.defaultSchema)}.`,
       quoteIdentifier,
@@ -54,7 +55,7 @@ export function postgresDialect(facts: PostgresFacts): Dialect {
     composer: new Composer('pg'),
     placeholders: { numbered: true, limit: 65_535 },
     expressions,
-    queries: postgresQueries(expressions, facts.prepares),
+    queries: postgresQueries(expressions),
     writes,
   };
 }
@@ -70,7 +71,8 @@ function arrayLike(column: Column, placeholder: string): string {
 
 const writes: WriteDialect = {
   maxStatementBytes: 64 * 1024 * 1024,
-  returning: true,
+  // A prepared statement whose result changes its type fails, as it would when the column is widened.
+  returning: (column) => ` returning ${column}::text`,
   returnsIdsUnordered: false,
   generatedValue: 'default',
   emptyRow: 'default values',
@@ -95,7 +97,7 @@ const LONGEST_PREPARED_LIST = 100;
 const LONGEST_EXPANDED_LIST = 1000;
 const ENDS_WITH_IN = /(?:\b(not)\s+)?\bin(?:\s|--.*\n|\/\*[^*]*\*\/)*$/i;
 
-function postgresQueries(expressions: ExpressionDialect, prepares: boolean): QueryDialect {
+function postgresQueries(expressions: ExpressionDialect): QueryDialect {
   return {
     inList(operands) {
       if (operands.some(({ storage }) => storage.kind === 'array')) return expandedList(operands, codecs, expressions);
@@ -129,10 +131,6 @@ function postgresQueries(expressions: ExpressionDialect, prepares: boolean): Que
     },
     liftLimits: (sql) => sql,
     recursesLaterally: true,
-    // A prepared statement whose result type has changed fails, and takes its transaction with it.
-    stableResult: prepares
-      ? (sql, { kind }) => (kind === 'boolean' || kind === 'binary' ? sql : `${sql}::text`)
-      : undefined,
     subqueriesSeeWrites: false,
     assignsInOrder: false,
   };

@@ -4,7 +4,8 @@ import { memoize, type BeginOptions } from '@perdure/core/internal';
 import { plainStatement, type RawResult, type Send, type Statement } from '../../sql/statement.js';
 import type { Cursor, DriverError, Link } from '../driver.js';
 import { PreparedStatements } from '../prepared-statements.js';
-import { naturalByTypeId } from './codecs.js';
+import { describeColumn } from './codecs.js';
+import type { StableSelects } from './stable-selects.js';
 
 interface PgResult {
   readonly command: string;
@@ -37,24 +38,32 @@ export interface PgDriver {
   readonly Connection: new () => PgWire;
 }
 
+interface QueryOptions {
+  /** In place of the statement's own. */
+  readonly text?: string;
+  /** Prepares it under this name. */
+  readonly name?: string;
+  readonly onFields?: (fields: PgResult['fields']) => void;
+}
+
 const keepText = (text: string): string => text;
 /** Given with each query, so that neither the process's parsers nor a user's own matter. */
 const TEXT_TYPES = { getTypeParser: () => keepText };
 
-export function query(client: PgClient, { sql, bindings, native }: Statement, name?: string): Promise<RawResult> {
+export function query(client: PgClient, statement: Statement, options: QueryOptions = {}): Promise<RawResult> {
+  const { text = statement.sql, name, onFields } = options;
   return new Promise((resolve, reject) => {
-    client.query({ text: sql, values: bindings, name, rowMode: 'array', types: TEXT_TYPES }, (error, answer) =>
-      error ? reject(error) : resolve(toResult(Array.isArray(answer) ? answer.at(-1)! : answer, native)),
-    );
+    client.query({ text, values: statement.bindings, name, rowMode: 'array', types: TEXT_TYPES }, (error, answer) => {
+      if (error) return reject(error);
+      const { rows, rowCount, command, fields } = Array.isArray(answer) ? answer.at(-1)! : answer;
+      onFields?.(fields);
+      const columns = statement.native
+        ? fields.map((field) => describeColumn(field.name, field.dataTypeID))
+        : undefined;
+      const affected = command === 'SELECT' || command === 'FETCH' ? 0 : (rowCount ?? 0);
+      resolve({ rows, affected, columns, rolledBack: command === 'ROLLBACK' });
+    });
   });
-}
-
-function toResult({ rows, rowCount, command, fields }: PgResult, native: boolean | undefined): RawResult {
-  const columns = native
-    ? fields.map(({ name, dataTypeID }) => ({ name, natural: naturalByTypeId.get(dataTypeID) }))
-    : undefined;
-  const affected = command === 'SELECT' || command === 'FETCH' ? 0 : (rowCount ?? 0);
-  return { rows, affected, columns, rolledBack: command === 'ROLLBACK' };
 }
 
 const MAX_PREPARED = 256;
@@ -79,15 +88,12 @@ const preparedOn = memoize((client: PgClient): PreparedStatements<string> => {
 });
 
 export class PostgresLink implements Link {
-  readonly #prepared: PreparedStatements<string> | undefined;
-
+  /** Without `selects`, nothing is prepared. */
   constructor(
     private readonly client: PgClient,
     private readonly driver: PgDriver,
-    prepares: boolean,
-  ) {
-    this.#prepared = prepares ? preparedOn(client) : undefined;
-  }
+    private readonly selects: StableSelects | undefined,
+  ) {}
 
   run(statement: Statement): Promise<RawResult> {
     return statement.sql.length > LONGEST_COMPILED && !statement.native
@@ -109,14 +115,26 @@ export class PostgresLink implements Link {
   }
 
   #run(statement: Statement): Promise<RawResult> {
-    const prepared = this.#prepared;
-    // The result of a user's `select *` changes with the table, which a prepared statement does not survive.
-    if (!prepared || !statement.reusable || statement.native) return query(this.client, statement);
-    return query(this.client, statement, prepared.get(statement.sql)).catch((error: unknown) => {
+    const { client, selects } = this;
+    const { sql } = statement;
+    // The result of a user's `select *` changes with the table, which no prepared statement survives.
+    if (!selects || !statement.reusable || statement.native) return query(client, statement);
+    const text = sql.startsWith('select') ? selects.get(sql) : sql;
+    if (text === undefined) {
+      return query(client, statement, {
+        onFields: (fields) =>
+          selects.learn(
+            sql,
+            fields.map((field) => field.dataTypeID),
+          ),
+      });
+    }
+    const prepared = preparedOn(client);
+    return query(client, statement, { text, name: prepared.get(text) }).catch((error: unknown) => {
       const { code = '' } = error as DriverError;
       if (code === '26000') prepared.forgetAll();
       // The types of its parameters were fixed when it was prepared, and may no longer suit the table.
-      else if (/^(?:0A|22|42)/.test(code)) prepared.forget(statement.sql);
+      else if (/^(?:0A|22|42)/.test(code)) prepared.forget(text);
       throw error;
     });
   }

@@ -11,7 +11,13 @@ export function isNarrowDecimal(storage: StorageType): boolean {
   return storage.kind === 'decimal' && storage.precision !== undefined && storage.precision <= DOUBLE_DIGITS;
 }
 
-export const encodeTimestamp = timestampEncoder('');
+const encodeInOwnSpelling = timestampEncoder('');
+
+/** SQLite compares the text itself, so a verbatim timestamp comes and goes in whatever spelling the row has. */
+export function encodeTimestamp(value: StoredValue): string {
+  const encoded = encodeInOwnSpelling(value);
+  return typeof value === 'string' ? value : encoded;
+}
 
 export function sqliteCodecs(catalog: Catalog): Codecs {
   return {
@@ -30,7 +36,14 @@ export function sqliteCodecs(catalog: Catalog): Codecs {
           return undefined;
       }
     },
-    decoder: decoderFor,
+    decoder(storage, reading) {
+      const decode = decoderFor(storage, reading);
+      if (reading !== 'verbatim') return decode;
+      return (raw) => {
+        const decoded = decode(raw);
+        return typeof raw === 'string' ? raw : decoded;
+      };
+    },
   };
 }
 

@@ -33,6 +33,8 @@ export function sqliteDialect(catalog: Catalog): Dialect {
       bracketIdentifiers: true,
       nestedComments: false,
       hashComments: false,
+      questionOperators: false,
+      pipesMeanOr: false,
       nullsOrdering: true,
       schemaPrefix: '',
       quoteIdentifier,
@@ -53,7 +55,7 @@ export function sqliteDialect(catalog: Catalog): Dialect {
 
 const writes: WriteDialect = {
   maxStatementBytes: 64 * 1024 * 1024,
-  returning: true,
+  returning: (column) => ` returning ${column}`,
   returnsIdsUnordered: true,
   generatedValue: 'null',
   emptyRow: 'default values',
@@ -123,7 +125,6 @@ function sqliteQueries(codecs: Codecs, expressions: ExpressionDialect): QueryDia
     locks: undefined,
     liftLimits: (sql) => sql,
     recursesLaterally: false,
-    stableResult: undefined,
     subqueriesSeeWrites: true,
     assignsInOrder: false,
   };

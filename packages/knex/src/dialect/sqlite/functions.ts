@@ -32,8 +32,9 @@ function unlessZero(divisor: Value, compute: (divisor: Decimal) => Decimal): str
 
 /** Each is null if any argument is. */
 const FUNCTIONS: Record<string, (...args: Value[]) => Value | null> = {
-  lower: (text) => lowerCase(String(text)),
-  upper: (text) => upperCase(String(text)),
+  // A number stays one, so that it still sorts as one.
+  lower: (text) => (typeof text === 'string' ? lowerCase(text) : text),
+  upper: (text) => (typeof text === 'string' ? upperCase(text) : text),
   glob: (pattern) => likeToGlob(String(pattern)),
   matches: (text, pattern, flags) => BigInt(matches(String(text), String(pattern), String(flags))),
   timestamp: (value) => exactTimestamp(value) ?? value,

@@ -110,7 +110,12 @@ function withIntegers(values: readonly unknown[]): unknown[] {
 }
 
 function describe(statement: SqliteStatement): ResultColumn[] {
-  return statement.columns().map(({ name, type }) => ({ name, natural: naturalFor(type?.toLowerCase() ?? '') }));
+  return statement.columns().map((column) => {
+    const type = column.type?.toLowerCase() ?? '';
+    // An expression has no declared type, and may be text.
+    const kind = /char|clob|^text|^string|^$/.test(type) ? 'text' : 'other';
+    return { name: column.name, kind, natural: naturalFor(type) };
+  });
 }
 
 function naturalFor(type: string): (raw: unknown) => unknown {
