@@ -9,8 +9,11 @@ import type { Operations, ReadOptions } from './operations.js';
 export interface OrmRuntime {
   readonly metamodel: Metamodel;
   readonly store: Store;
-  /** Runs a task in its turn in the current context, or outside any in one of its own. It opens no transaction. */
-  read<Result>(task: (operations: Operations) => Promise<Result>): Promise<Result>;
+  /**
+   * Runs a task in its turn in the current context, or outside any in one of its own. It opens no transaction.
+   * `options` are the finder's: with `readOnly`, the task's statements may go to a replica.
+   */
+  read<Result>(task: (operations: Operations) => Promise<Result>, options?: ReadOptions): Promise<Result>;
   /** As `read`, but outside a transaction it opens one, and commits when the task is done. */
   write<Result>(task: (operations: Operations) => Promise<Result>): Promise<Result>;
   /** Finds by key, sharing a statement with the other finds of this tick. */

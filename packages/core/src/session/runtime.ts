@@ -9,6 +9,7 @@ import { runAfterCommit, runTransaction, type Attempt, type Committed } from '..
 import type { Contexts } from './contexts.js';
 import type { Operations, ReadOptions } from './operations.js';
 import { ReadBatch } from './read-batch.js';
+import { keepOnPrimary } from './routing.js';
 import type { OrmRuntime } from './runtime-port.js';
 import { perform, ScopeOperations } from './scope-operations.js';
 import type { Scope } from './scope.js';
@@ -27,14 +28,18 @@ export class Runtime implements OrmRuntime {
     this.store = contexts.store;
   }
 
-  read<Result>(task: Task<Result>): Promise<Result> {
-    return this.#readIn(this.contexts.current, task);
+  read<Result>(task: Task<Result>, options?: ReadOptions): Promise<Result> {
+    return this.#readIn(this.contexts.current, task, options);
   }
 
   bindReader(): OrmRuntime['read'] {
     const scope = this.contexts.current;
-    return (task) =>
-      this.#readIn(scope && (scope.transaction || scope.isOpen) ? innermostOf(this.contexts, scope) : undefined, task);
+    return (task, options) =>
+      this.#readIn(
+        scope && (scope.transaction || scope.isOpen) ? innermostOf(this.contexts, scope) : undefined,
+        task,
+        options,
+      );
   }
 
   async write<Result>(task: Task<Result>): Promise<Result> {
@@ -53,9 +58,12 @@ export class Runtime implements OrmRuntime {
   find(type: EntityType, key: Key, options: ReadOptions): Promise<object | null> {
     const scope = this.contexts.current;
     if (scope) return findIn(scope, type, key, options);
+    // The context is its own, so `readOnly` has nothing to keep apart, and only chooses the server.
+    const reading = this.store.replica ? options : { ...options, readOnly: false };
     return this.#readIn(
       undefined,
-      async (operations) => (await operations.findByKeys(type, [key], { ...options, readOnly: false }))[0]!,
+      async (operations) => (await operations.findByKeys(type, [key], reading))[0]!,
+      reading,
     );
   }
 
@@ -77,6 +85,7 @@ export class Runtime implements OrmRuntime {
     if (!scope) return this.contexts.track(() => use(this.store.pool));
     return perform(scope, async (operations) => {
       await operations.flush();
+      if (this.store.replica && !scope.transaction) keepOnPrimary(scope);
       const executor = scope.transaction ? await scope.transaction.begin() : this.store.pool;
       let result!: Result;
       try {
@@ -97,15 +106,15 @@ export class Runtime implements OrmRuntime {
     return this.contexts.options.currentUser?.();
   }
 
-  #readIn<Result>(scope: Scope | undefined, task: Task<Result>): Promise<Result> {
-    if (scope) return perform(scope, task);
-    return this.contexts.track(() => this.contexts.inOwnContext((own) => perform(own, task)));
+  #readIn<Result>(scope: Scope | undefined, task: Task<Result>, options: ReadOptions | undefined): Promise<Result> {
+    if (scope) return perform(scope, task, options);
+    return this.contexts.track(() => this.contexts.inOwnContext((own) => perform(own, task, options)));
   }
 }
 
 export async function findIn(scope: Scope, type: EntityType, key: Key, options: ReadOptions): Promise<object | null> {
   if (!options.lock && !options.readOnly) return ReadBatch.find(scope, type, key, options.load);
-  return (await perform(scope, (operations) => operations.findByKeys(type, [key], options)))[0]!;
+  return (await perform(scope, (operations) => operations.findByKeys(type, [key], options), options))[0]!;
 }
 
 /** A call on an outer scope, made from inside a transaction or hook of the same context, belongs to that inner one. */

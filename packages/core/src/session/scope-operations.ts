@@ -18,14 +18,16 @@ import type { Row } from '../store/batches.js';
 import type { Executor } from '../store/store.js';
 import { runAfterCommit, runTransaction } from '../transaction/run-transaction.js';
 import type { DeleteTarget, Operations, ReadOptions } from './operations.js';
+import { sourceForReading } from './routing.js';
 import type { Scope } from './scope.js';
 
 /** Runs a task in its turn, and afterwards whatever waited for a commit that the task made. */
 export async function perform<Result>(
   scope: Scope,
   task: (operations: Operations) => Promise<Result>,
+  options?: ReadOptions,
 ): Promise<Result> {
-  const operations = new ScopeOperations(scope);
+  const operations = new ScopeOperations(scope, false, options?.readOnly);
   try {
     return await scope.run(() => task(operations));
   } finally {
@@ -47,6 +49,8 @@ export class ScopeOperations implements Operations {
     private readonly scope: Scope,
     /** The transaction is the task's own, so its flush follows at once. */
     private readonly commitsNext = false,
+    /** The task is a finder's that is marked `readOnly`. */
+    private readonly readOnly = false,
   ) {}
 
   get inTransaction(): boolean {
@@ -54,7 +58,9 @@ export class ScopeOperations implements Operations {
   }
 
   get executor(): Executor {
-    return this.scope.executor;
+    const { scope } = this;
+    const fitsReplica = this.readOnly && !scope.transaction && scope.environment.store.replica;
+    return fitsReplica ? sourceForReading(scope).pool : scope.executor;
   }
 
   async rows(query: ReadQuery, parameters: readonly Parameter[]): Promise<Row[]> {
@@ -67,7 +73,7 @@ export class ScopeOperations implements Operations {
     ) {
       await flush(scope, scope.transaction);
     }
-    return scope.executor.select(query, parameters);
+    return this.executor.select(query, parameters);
   }
 
   entities(type: EntityType, rows: readonly Row[], offset: number, options: ReadOptions): Promise<(object | null)[]> {
@@ -147,7 +153,7 @@ export class ScopeOperations implements Operations {
     const { scope } = this;
     return {
       context: new PersistenceContext(scope.context.metamodel, scope.context.options),
-      executor: scope.executor,
+      executor: this.executor,
       runHooks: (hooks, options) => scope.runHooks(hooks, options),
     };
   }

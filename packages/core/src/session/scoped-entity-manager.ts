@@ -140,6 +140,7 @@ export class ScopedEntityManager {
         scope,
         async (operations) =>
           (await operations.entities(type, await operations.rows(query, parameters), 0, read)) as object[],
+        read,
       );
     });
   }

@@ -6,14 +6,20 @@ import type { DeleteBatch, InsertBatch, Row, UpdateBatch } from './batches.js';
 import type { ChunkStream, NativeResult, NativeStatement, SqlSyntax } from './native.js';
 import type { UpsertBatch } from './upsert.js';
 
-/** Everything that the core asks of a database. Every failure is a `PerdureError`. */
-export interface Store {
-  readonly features: StoreFeatures;
-  readonly syntax: SqlSyntax;
+/** Somewhere to send statements. */
+export interface Source {
   /** Runs each statement on a connection from the pool, outside any transaction. */
   readonly pool: Executor;
   /** Fails at once with a `TransactionError` where waiting for a connection could never end; so does `pool`. */
   begin(options: BeginOptions): Promise<StoreTransaction>;
+}
+
+/** Everything that the core asks of a database. Every failure is a `PerdureError`. As a source, it is the primary. */
+export interface Store extends Source {
+  readonly features: StoreFeatures;
+  readonly syntax: SqlSyntax;
+  /** Only there if it has replicas. Picks one, for reading only. Another server takes over while that one is down. */
+  readonly replica?: (() => Source) | undefined;
   close(): Promise<void>;
 }
 

@@ -1,6 +1,7 @@
 import { TransactionError } from '../errors/index.js';
 import type { EntityRecord } from '../context/entity-record.js';
 import { flush } from '../flush/flush.js';
+import { routedFrom } from '../session/routing.js';
 import { Scope, type Environment } from '../session/scope.js';
 import type { BeginOptions } from '../store/store.js';
 import type { Deadline } from './deadline.js';
@@ -30,7 +31,8 @@ export async function runTransaction<Result>(
   body: Body<Result>,
 ): Promise<Committed<Result>> {
   const { context, environment } = host;
-  const transaction = new Transaction(environment.store, attempt);
+  const { store } = environment;
+  const transaction = new Transaction(store.replica ? routedFrom(host) : store, attempt);
   const scope = new Scope(environment, context, host, transaction);
   if (attempt.startedBy !== 'flush') context.epoch++;
   let result: Result;
@@ -48,6 +50,8 @@ export async function runTransaction<Result>(
     throw error;
   } finally {
     scope.leave();
+    // What a replica gave must not answer a later find, which is meant for the primary.
+    if (attempt.readOnly && store.replica) context.epoch++;
   }
   const { onEvent } = context.options;
   const publishing = commitMemory(context).map(

@@ -1,6 +1,6 @@
 import { TransactionError } from '../errors/index.js';
 import type { FlushTarget } from '../flush/flush.js';
-import type { BeginOptions, Executor, Store, StoreTransaction } from '../store/store.js';
+import type { BeginOptions, Executor, Source, StoreTransaction } from '../store/store.js';
 
 /** A transaction, or a savepoint in one. */
 export class Transaction implements FlushTarget {
@@ -22,7 +22,7 @@ export class Transaction implements FlushTarget {
   #ended = false;
 
   constructor(
-    private readonly store: Store,
+    private readonly source: Pick<Source, 'begin'>,
     readonly options: BeginOptions,
     /** For a savepoint, the transaction or savepoint around it. */
     readonly parent?: Transaction,
@@ -47,7 +47,7 @@ export class Transaction implements FlushTarget {
 
   async begin(): Promise<StoreTransaction> {
     if (this.handle) return this.handle;
-    const handle = await (this.#beginning ??= this.store.begin(this.options));
+    const handle = await (this.#beginning ??= this.source.begin(this.options));
     if (!this.#ended) return (this.handle = handle);
     await handle.rollback();
     throw new TransactionError('The transaction was given up while it waited for a connection.');

@@ -75,7 +75,7 @@ export function runSlice<Item>(runtime: OrmRuntime, result: ResultQuery<Item>, r
   return runtime.read(async (operations) => {
     const rows = await rowsBetween(operations, result, range.offset, range.limit);
     return sliceOf(range, await result.items(operations, rows.slice(0, range.size)), rows.length);
-  });
+  }, result.reading);
 }
 
 /** As `runSlice`. `count` replaces the query that is derived for the total. */
@@ -96,5 +96,5 @@ export function runPage<Item>(
       countRows(operations, count?.query ?? countQueryOf(result.query), count?.parameters ?? result.parameters),
     );
     return pageOf(range, await result.items(operations, rows.slice(0, range.size)), total);
-  });
+  }, result.reading);
 }

@@ -55,7 +55,7 @@ export function runScroll<Item>(
       hasNext: found.length > size,
       cursor: reached ? encodeCursor(source, reached) : null,
     };
-  });
+  }, source.reading);
 }
 
 /** Turning back from an empty window, the row that it lies next to has not been passed yet. */

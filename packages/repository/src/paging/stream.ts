@@ -55,7 +55,7 @@ async function* readInChunks(
       const readOnly = source.reading.readOnly === true || !operations.inTransaction;
       const found = await operations.entities(source.type, rows, 0, { ...source.reading, readOnly, added });
       return { instances: found as object[], tracked: !readOnly };
-    });
+    }, source.reading);
     remaining = instances.length < size ? 0 : remaining - size;
     // A loop that is left early never comes back here, so its last chunk stays managed and its edits are kept.
     for (const instance of instances) yield instance;

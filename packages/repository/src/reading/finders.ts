@@ -90,7 +90,7 @@ export function finders(scope: Scope): Methods {
       const keys = keysOf(type, 'findAllById', ids);
       if (options.sort !== undefined) return runList(runtime, entityQuery(type, havingId(ids), options, false));
       const reading = parseReadOptions(type, options);
-      const found = await runtime.read((operations) => operations.findByKeys(type, keys, reading));
+      const found = await runtime.read((operations) => operations.findByKeys(type, keys, reading), reading);
       return [...new Set(found)].filter((instance) => instance !== null);
     },
     async existsById(id) {

@@ -16,6 +16,8 @@ import {
 export interface ResultQuery<Item> {
   readonly query: SelectQuery;
   readonly parameters: readonly Parameter[];
+  /** The finder's options, if it gives entities. */
+  readonly reading?: ReadOptions | undefined;
   /** Gives one item for each row. It runs in the same turn as the query. */
   readonly items: (operations: Operations, rows: Row[]) => Promise<Item[]> | Item[];
 }
@@ -41,8 +43,9 @@ export function rowsBetween(
 }
 
 export function runList<Item>(runtime: OrmRuntime, result: ResultQuery<Item>): Promise<Item[]> {
-  return runtime.read(async (operations) =>
-    result.items(operations, await operations.rows(result.query, result.parameters)),
+  return runtime.read(
+    async (operations) => result.items(operations, await operations.rows(result.query, result.parameters)),
+    result.reading,
   );
 }
 
@@ -58,7 +61,7 @@ export function runOne<Item>(runtime: OrmRuntime, result: ResultQuery<Item>, nam
       );
     }
     return (await result.items(operations, rows))[0] ?? null;
-  });
+  }, result.reading);
 }
 
 export async function runFirst<Item>(runtime: OrmRuntime, result: ResultQuery<Item>): Promise<Item | null> {
