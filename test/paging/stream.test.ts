@@ -47,6 +47,26 @@ describeDatabases('streams', { entities }, (db) => {
     expect(await ages()).toEqual([110, 11, 12, 3, 4]);
   });
 
+  it.each(['required', 'nested'])(
+    'are undone in memory by a rollback (%s), so that saving writes the edits again',
+    async (propagation) => {
+      const kept = [];
+      const editAndFail = async () => {
+        for await (const author of authors.stream({}, { chunkSize: 2 }))
+          kept.push(Object.assign(author, { age: author.age + 10 }));
+        throw new Error('undo');
+      };
+      const attempt = () => expect(db.orm.transaction(editAndFail, { propagation })).rejects.toThrow('undo');
+      await (propagation === 'nested' ? db.orm.transaction(attempt) : attempt());
+      expect([await ages(), kept.map((author) => author.version)]).toEqual([
+        [0, 1, 2, 3, 4],
+        [1, 1, 1, 1, 1],
+      ]);
+      await authors.saveAll(kept);
+      expect(await ages()).toEqual([10, 11, 12, 13, 14]);
+    },
+  );
+
   it('allow queries and deletes inside the loop', async () => {
     await db.orm.transaction(async () => {
       for await (const author of authors.stream({}, { chunkSize: 2 })) {
