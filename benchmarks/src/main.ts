@@ -1,11 +1,13 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openHost } from './database/scratch.js';
 import { describeRun } from './measure/environment.js';
 import { measureDatabase } from './measure/measure-database.js';
 import { recordProfile } from './measure/profile.js';
 import { parseOptions } from './options.js';
+import { drawChart } from './report/chart.js';
 import { print, showProgress } from './report/progress.js';
+import { targetsTable } from './report/targets.js';
 
 async function main(): Promise<void> {
   const options = parseOptions(process.argv.slice(2));
@@ -25,7 +27,12 @@ async function main(): Promise<void> {
     // Written each time, so that a failure on a later database loses nothing.
     writeFileSync(jsonFile, JSON.stringify(results));
   }
-  print(`Wrote ${jsonFile}.`);
+  const chart = drawChart(results);
+  const chartFile = join(options.out, 'chart.svg');
+  if (chart === undefined) rmSync(chartFile, { force: true });
+  else writeFileSync(chartFile, chart);
+  print(`Wrote ${jsonFile}${chart === undefined ? '' : ` and ${chartFile}`}.`);
+  print(targetsTable(results));
 }
 
 main().catch((error: Error) => {

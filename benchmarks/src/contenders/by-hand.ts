@@ -1,6 +1,11 @@
 // What the contenders without a unit of work have to do for themselves.
 import type { BookValues, NewAuthor } from '../dataset.js';
-import type { Author, AuthorGraph, Book, Tag } from './contender.js';
+import { checkVersions, type Author, type AuthorGraph, type Book, type Tag } from './contender.js';
+
+/** Rows in one INSERT or DELETE. Knex can insert no more at once on SQLite. */
+export const BATCH = 500;
+/** Rows in one UPDATE with a CASE, whose cost grows with the square of them. */
+export const CASE_BATCH = 250;
 
 export type BookRow = Book & { authorId: number };
 export type TagRow = Tag & { bookId: number };
@@ -41,6 +46,27 @@ export async function insertGraph(
   const bookIds = await insertBooks(books);
   books.forEach((book, index) => (book.id = bookIds[index]!));
   return inserted;
+}
+
+export async function insertInBatches<T>(
+  rows: readonly T[],
+  insert: (batch: T[]) => Promise<number[]>,
+): Promise<number[]> {
+  const ids: number[] = [];
+  for (const batch of chunks(rows, BATCH)) ids.push(...(await insert(batch)));
+  return ids;
+}
+
+/** Batches rows that share a version, so that one `version = ?` checks them all. `write` gives the rows it matched. */
+export async function writeByVersion<T extends Versioned>(
+  rows: readonly T[],
+  size: number,
+  write: (batch: T[], version: number) => Promise<number | null | undefined>,
+): Promise<void> {
+  for (const version of new Set(rows.map((row) => row.version))) {
+    const alike = rows.filter((row) => row.version === version);
+    for (const batch of chunks(alike, size)) checkVersions(await write(batch, version), batch.length);
+  }
 }
 
 export function idsOf(rows: readonly { id: number }[]): number[] {

@@ -46,8 +46,8 @@ export interface AuthorPage {
 }
 
 /**
- * The work that is timed. Each call starts with a fresh context. Each write is one transaction, and has the version
- * of every author and book that it changes or deletes in its WHERE.
+ * The work that is timed. Each call starts with a fresh context. Each write is one transaction, and checks the
+ * version of every author and book that it changes or deletes. MikroORM has no such check for deletes.
  */
 export interface Contender {
   findAuthor(id: number): Promise<Author | null | undefined>;

@@ -21,7 +21,8 @@ async function heapInUse(): Promise<number> {
 
 const commands: Commands = {
   async open(setup) {
-    const path = setup.contender === 'driver' ? `driver/${setup.database}` : setup.contender;
+    const hasFileForEachDatabase = setup.contender === 'driver' || setup.contender === 'drizzle';
+    const path = hasFileForEachDatabase ? `${setup.contender}/${setup.database}` : setup.contender;
     const module = (await import(`../contenders/${path}.js`)) as {
       open(target: Target): Contender | Promise<Contender>;
     };
