@@ -2,34 +2,79 @@ import type { SlotProperty } from '../metamodel/entity-type.js';
 import type { EntityRecord } from './entity-record.js';
 import { readSlot, writeSlot } from './property-access.js';
 
+interface Step {
+  /** Set where undoing it changes nothing but this record and its instance. */
+  readonly record: EntityRecord | undefined;
+  undo(): void;
+}
+
+/** By far the most common step, so it is one small object and not a closure. */
+class Assignment implements Step {
+  constructor(
+    readonly record: EntityRecord,
+    private readonly property: SlotProperty,
+    private readonly previous: unknown,
+    private readonly written: unknown,
+  ) {}
+
+  undo(): void {
+    if (readSlot(this.record, this.property) === this.written) writeSlot(this.record, this.property, this.previous);
+  }
+}
+
 /** How to undo, newest first, everything that Perdure itself has done to memory since the last commit. */
 export class Journal {
-  #undos: (() => void)[] = [];
+  #steps: Step[] = [];
+  /** `letGo` has been through the steps before this one. */
+  #sifted = 0;
 
   /** A point to come back to. */
   get mark(): number {
-    return this.#undos.length;
+    return this.#steps.length;
   }
 
-  onUndo(undo: () => void): void {
-    this.#undos.push(undo);
+  onUndo(undo: () => void, record?: EntityRecord): void {
+    this.#steps.push({ record, undo });
   }
 
   /** Sets a property. Undoing leaves alone a value that the user has set since. */
   assign(record: EntityRecord, property: SlotProperty, value: unknown): void {
     const previous = readSlot(record, property);
     writeSlot(record, property, value);
-    const written = readSlot(record, property);
-    this.#undos.push(() => {
-      if (readSlot(record, property) === written) writeSlot(record, property, previous);
-    });
+    this.#steps.push(new Assignment(record, property, previous, readSlot(record, property)));
+  }
+
+  /**
+   * Keeps the steps of records that have left the context only for as long as the user keeps one of their instances,
+   * so that a stream can edit any number of rows. `floor` is the newest mark that is still in use.
+   */
+  letGo(records: readonly EntityRecord[], floor: number): void {
+    const leaving = new Set<EntityRecord | undefined>(records);
+    const theirs: Step[] = [];
+    for (const step of this.#steps.splice(Math.max(floor, this.#sifted))) {
+      (leaving.has(step.record) ? theirs : this.#steps).push(step);
+    }
+    for (const { record } of theirs) stepsHeldBy.set(record!, theirs);
+    if (theirs.length > 0) this.onUndo(undoIfHeld(new WeakRef(theirs)));
+    this.#sifted = this.#steps.length;
   }
 
   undoTo(mark: number): void {
-    while (this.#undos.length > mark) this.#undos.pop()!();
+    while (this.#steps.length > mark) this.#steps.pop()!.undo();
+    this.#sifted = Math.min(this.#sifted, mark);
   }
 
   forget(): void {
-    if (this.#undos.length > 0) this.#undos = [];
+    if (this.#steps.length > 0) this.#steps = [];
+    this.#sifted = 0;
   }
+}
+
+const stepsHeldBy = new WeakMap<EntityRecord, readonly Step[]>();
+
+/** Made apart from `letGo`, whose variables a closure there would keep alive. */
+function undoIfHeld(steps: WeakRef<readonly Step[]>): () => void {
+  return () => {
+    for (const step of steps.deref()?.toReversed() ?? []) step.undo();
+  };
 }

@@ -1,10 +1,12 @@
-import type { EntityType, Relation } from '../metamodel/entity-type.js';
+import type { EntityType, Property, Relation } from '../metamodel/entity-type.js';
 import type { Metamodel } from '../metamodel/metamodel.js';
 import type { Key, StoredValue } from '../metamodel/value-type.js';
 import type { CoreOptions } from '../session/options.js';
+import { append } from '../support/collections.js';
 import type { EntityRecord, Removal } from './entity-record.js';
 import { IdentityMap } from './identity-map.js';
 import { Journal } from './journal.js';
+import { rowName } from './later-copies.js';
 import { writeSlot } from './property-access.js';
 
 /** New members that a `persist` found in a relation. One that is gone from it by the flush was taken out again. */
@@ -19,6 +21,12 @@ export interface Merged {
   readonly target: EntityRecord;
   /** The source's values when it was merged, as a snapshot. */
   readonly snapshot: unknown[];
+}
+
+/** Collections that a running read will load, and the new instances that have a placeholder for one. */
+export interface Awaited {
+  readonly properties: ReadonlySet<Property>;
+  readonly records: EntityRecord[];
 }
 
 /** The instances that one unit of work manages, and what it has still to write or may have to undo. */
@@ -44,12 +52,16 @@ export class PersistenceContext {
   readonly deleted = new Set<EntityRecord>();
   /** The versions that rows had before the open transaction raised them. */
   readonly versionsBefore = new Map<EntityRecord, StoredValue>();
+  /** By row: the records that left the context after the open transaction had raised its version. */
+  readonly departed = new Map<string, EntityRecord[]>();
   /** What stood in the id of new instances that were given a uuid. */
   readonly unsetIds = new Map<EntityRecord, null | undefined>();
   /** Domain events that await the commit. */
   events: { readonly event: unknown; readonly entity: object }[] = [];
   /** Records whose `afterLoad` hooks have yet to run. */
   justLoaded: EntityRecord[] = [];
+  /** Set while a read is on its way to load these collections. */
+  awaited: Awaited | undefined = undefined;
   /** While set, receives each instance that a read adds. */
   collector: object[] | undefined = undefined;
 
@@ -102,10 +114,15 @@ export class PersistenceContext {
   /** Takes a record out of the context: detached if it has or had a row, and else new again. */
   release(record: EntityRecord): void {
     if (record.context !== this) return;
+    if (this.versionsBefore.size > 0 && record.stored && record.key) {
+      const row = rowName(record.type, record.key);
+      if (this.versionsBefore.has(record) || this.departed.has(row)) append(this.departed, row, record);
+    }
     this.identityMap.delete(record);
     this.inserts.delete(record);
     this.removals.delete(record);
     this.revived.delete(record);
+    this.versionsBefore.delete(record);
     // A deleted instance counts as detached, so that saving it is refused and never brings the row back.
     if (this.deleted.delete(record)) record.stored = true;
     record.context = undefined;
@@ -119,6 +136,12 @@ export class PersistenceContext {
     this.unsetIds.delete(record);
     record.key = undefined;
     record.shadows = undefined;
+  }
+
+  /** The transaction is over. */
+  forgetVersions(): void {
+    if (this.versionsBefore.size > 0) this.versionsBefore.clear();
+    if (this.departed.size > 0) this.departed.clear();
   }
 
   /** Lets go of every instance. */

@@ -30,10 +30,14 @@ export function setUnloaded(instance: object, property: Property): void {
 
 /** Gives an unloaded property its value. */
 export function setLoaded(instance: object, property: Property, value: unknown): void {
-  if (property.name in (Object.getPrototypeOf(instance) as object)) {
+  const fields = instance as Record<string, unknown>;
+  if (Object.prototype.propertyIsEnumerable.call(instance, property.name)) {
+    // It holds a placeholder.
+    fields[property.name] = value;
+  } else if (property.name in (Object.getPrototypeOf(instance) as object)) {
     // The class has an accessor of its own, which must get the value.
     Reflect.deleteProperty(instance, property.name);
-    (instance as Record<string, unknown>)[property.name] = value;
+    fields[property.name] = value;
   } else {
     Object.defineProperty(instance, property.name, { value, writable: true, enumerable: true, configurable: true });
   }

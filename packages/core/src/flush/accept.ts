@@ -1,4 +1,5 @@
 import type { EntityRecord } from '../context/entity-record.js';
+import { undoInsertInCopy, undoUpdateInCopies } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import type { StoredValue } from '../metamodel/value-type.js';
 import type { Change } from './changes/change.js';
@@ -13,7 +14,8 @@ export function acceptChanges(context: PersistenceContext, changes: readonly Cha
 
   const written = changes.filter((change) => change.kind !== 'delete');
   for (const { kind, record, before, after } of written) {
-    record.snapshot = after.slice();
+    // Undoing an update needs `after` as it is now, and loads write into the snapshot.
+    record.snapshot = kind === 'insert' ? after : after.slice();
     if (kind === 'insert') {
       // It gets its place in the identity map again once its key is final.
       context.identityMap.delete(record);
@@ -23,7 +25,7 @@ export function acceptChanges(context: PersistenceContext, changes: readonly Cha
       context.versionsBefore.set(record, before[record.type.version.slot] as StoredValue);
     }
   }
-  if (written.length > 0) context.journal.onUndo(() => written.forEach((change) => undo(context, change)));
+  for (const change of written) context.journal.onUndo(undo.bind(undefined, context, change), change.record);
 
   if (context.revived.size > 0) context.revived.clear();
   if (context.cascadedMembers.length > 0) context.cascadedMembers = [];
@@ -32,6 +34,7 @@ export function acceptChanges(context: PersistenceContext, changes: readonly Cha
 
 function undo(context: PersistenceContext, { kind, record, before, after }: Change): void {
   if (kind === 'insert') return undoInsert(context, record);
+  undoUpdateInCopies(context, record, before, after);
   // Slots that this change left alone may have been loaded since.
   after.forEach((entry, slot) => {
     if (entry !== before[slot]) record.snapshot[slot] = before[slot];
@@ -39,6 +42,7 @@ function undo(context: PersistenceContext, { kind, record, before, after }: Chan
 }
 
 function undoInsert(context: PersistenceContext, record: EntityRecord): void {
+  undoInsertInCopy(context, record);
   record.stored = false;
   record.snapshot = [];
   record.outdated = undefined;

@@ -2,17 +2,18 @@ import { goneError, notFoundError, staleError } from '../context/describe.js';
 import { scalarMatches } from '../context/edits.js';
 import type { EntityRecord } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
-import { readSlot, toValue } from '../context/property-access.js';
+import { NONE, readSlot, toValue } from '../context/property-access.js';
 import type { Workspace } from '../context/workspace.js';
 import type { PerdureError } from '../errors/index.js';
 import { selectByKeys } from '../loading/fetch.js';
-import type { ScalarProperty } from '../metamodel/entity-type.js';
+import type { EntityType, ScalarProperty } from '../metamodel/entity-type.js';
 import { compareKeys } from '../metamodel/keys.js';
 import type { StoredValue } from '../metamodel/value-type.js';
 import { rowLayout } from '../query/row-layout.js';
 import type { Row } from '../store/batches.js';
 import { groupBy } from '../support/collections.js';
-import { valueOfCell } from './changes/cells.js';
+import { memoize } from '../support/memoize.js';
+import { isPending, valueOfCell } from './changes/cells.js';
 import type { Change } from './changes/change.js';
 import type { LinkBatch } from './changes/link-writes.js';
 import type { RowWrite } from './changes/row-writes.js';
@@ -27,9 +28,10 @@ export async function executePlan(workspace: Workspace, plan: WritePlan): Promis
     await (batch[0]!.kind === 'insert' ? insertRows(workspace, batch) : rewriteRows(workspace, batch));
   for (const batch of plan.linksLast) await sendLinks(workspace, batch);
 
-  for (const { kind, record, after } of plan.changes) {
-    if (kind !== 'insert') continue;
-    const key = plan.keyOf(record).map(valueOfCell);
+  const unread = plan.changes.filter((change) => generatedScalars(change).length > 0);
+  for (const { record, after, key: cells } of plan.changes) {
+    if (!cells) continue;
+    const key = cells.map(valueOfCell);
     record.key = key;
     record.type.key.parts.forEach(({ property }, index) => {
       if (property.kind === 'scalar' && after[property.slot] === undefined)
@@ -37,7 +39,6 @@ export async function executePlan(workspace: Workspace, plan: WritePlan): Promis
     });
     if (context.inserts.delete(record)) context.register(record, key);
   }
-  const unread = plan.changes.filter((change) => generatedScalars(change).length > 0);
   if (unread.length > 0) await readBack(workspace, unread);
 }
 
@@ -58,9 +59,8 @@ async function rewriteRows(workspace: Workspace, batch: WriteBatch): Promise<voi
   const { table } = plan;
   const match = version === undefined ? table.primaryKey : [...table.primaryKey, plan.version!];
   const rows = batch.map((write): Row => {
-    const row = [...write.cells, ...write.key].map(valueOfCell);
-    if (write.version !== undefined) row.push(write.version);
-    return row;
+    const row = write.cells.concat(write.key, write.version === undefined ? NONE : [write.version]);
+    return row.some(isPending) ? row.map(valueOfCell) : (row as Row);
   });
   const { executor } = workspace;
   const count = await (kind === 'update'
@@ -81,7 +81,7 @@ async function explainMiss(
   batch: WriteBatch,
   isCertain: boolean,
 ): Promise<PerdureError | undefined> {
-  const subject = ({ change, key }: RowWrite): { type: EntityRecord['type']; key: Row } => ({
+  const subject = ({ change, key }: RowWrite): { type: EntityType; key: Row } => ({
     type: change.record.type,
     key: key.map(valueOfCell),
   });
@@ -123,11 +123,13 @@ async function sendLinks({ executor }: Workspace, batch: LinkBatch): Promise<voi
   }
 }
 
+const readBackScalars = memoize((type: EntityType) => type.scalars.filter(({ readBack }) => readBack !== 'never'));
+
 function generatedScalars({ kind, record, after }: Change): readonly ScalarProperty[] {
-  if (kind !== 'insert' && kind !== 'update') return [];
-  return record.type.scalars.filter(
-    ({ readBack, slot }) => readBack === 'always' || (readBack === 'insert' && after[slot] === undefined),
-  );
+  const scalars = kind === 'insert' || kind === 'update' ? readBackScalars(record.type) : NONE;
+  return scalars.length === 0
+    ? NONE
+    : scalars.filter(({ readBack, slot }) => readBack === 'always' || after[slot] === undefined);
 }
 
 /** A SELECT and not RETURNING, since that misses what triggers write afterwards. */
@@ -157,7 +159,7 @@ function takeFromDatabase(
 ): void {
   const previous = record.snapshot[property.slot];
   record.snapshot[property.slot] = stored;
-  if (previous !== undefined) context.journal.onUndo(() => (record.snapshot[property.slot] = previous));
+  if (previous !== undefined) context.journal.onUndo(() => (record.snapshot[property.slot] = previous), record);
   const value = readSlot(record, property);
   if (value === undefined || !scalarMatches(property, value, stored))
     context.journal.assign(record, property, toValue(property, stored));

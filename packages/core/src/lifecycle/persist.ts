@@ -67,7 +67,7 @@ export function enter(context: PersistenceContext, type: EntityType, instance: o
   const record = known ?? stampRecord(instance, type, undefined, []);
   record.context = context;
   record.epoch = context.epoch;
-  record.snapshot = [];
+  record.snapshot = type.slots.map(() => undefined);
   context.inserts.add(record);
   giveInitialValues(context, record);
   const key = keyFromFields(type, instance);

@@ -3,12 +3,12 @@ import { isEdited } from '../context/edits.js';
 import { stampRecord, type EntityRecord } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { buildValue, toValue, writeSlot, type Fields } from '../context/property-access.js';
-import { setUnloaded } from '../context/unloaded.js';
 import type { EntityType } from '../metamodel/entity-type.js';
 import { hashKey, hashValue } from '../metamodel/keys.js';
 import type { StoredValue } from '../metamodel/value-type.js';
 import type { Row } from '../store/batches.js';
 import { differsFromRow, fillReference, overwrite, relatedIn, type RowView } from './overwrite.js';
+import { leaveUnloaded } from './placeholders.js';
 import { rowPlanner, type RowPlan } from './row-plan.js';
 
 /**
@@ -36,9 +36,8 @@ export function hydrate(
   const existing: number[] = [];
 
   // Instances are made first and tied together second, so a row that refers to a later one needs no reference.
-  let index = 0;
   try {
-    for (; index < rows.length; index++) {
+    for (let index = 0; index < rows.length; index++) {
       const row = rows[index]!;
       if (row[offset] === null) {
         records.push(null);
@@ -53,7 +52,7 @@ export function hydrate(
         record = undefined;
       }
       if (record) {
-        existing.push(index);
+        if (rereading !== 'keep' || !record.loaded || record.epoch !== context.epoch) existing.push(index);
       } else {
         record = createInstance(context, plan, row, offset, width);
         known.set(hash, record);
@@ -84,11 +83,16 @@ function createInstance(
   for (const { property, at } of plan.scalars) snapshot[property.slot] = row[offset + at];
 
   const instance: Fields = plan.create();
-  const record = stampRecord(instance, type, row.slice(offset, offset + width), snapshot);
+  const record = stampRecord(
+    instance,
+    type,
+    width === 1 ? [row[offset]!] : row.slice(offset, offset + width),
+    snapshot,
+  );
   for (const property of plan.properties) {
     if (property.kind === 'scalar') instance[property.name] = toValue(property, snapshot[property.slot] as StoredValue);
     else if (property.kind === 'embedded') instance[property.name] = buildValue(property, snapshot);
-    else if (property.join.kind !== 'holder-columns') setUnloaded(instance, property);
+    else if (property.join.kind !== 'holder-columns') leaveUnloaded(context, record, property);
     // This keeps the properties in mapping order. A setter of the class's own is spared the null.
     else if (!type.create) instance[property.name] = null;
   }

@@ -102,7 +102,7 @@ function giveMembers(
   let held: Set<unknown> | undefined;
   const isHidden = ({ record }: Member): boolean =>
     record?.removal !== undefined && !holder.removal && !(held ??= new Set([previous].flat())).has(record.instance);
-  const members = found.filter((member) => !isHidden(member));
+  const members = found.some(isHidden) ? found.filter((member) => !isHidden(member)) : found;
   const known = members.map(({ row, record }) => record?.instance ?? row);
   if (positionAt !== undefined && members.some(({ row }, index) => row[positionAt] !== index))
     irregularPositions.add(known);

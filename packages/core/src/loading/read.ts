@@ -9,6 +9,7 @@ import type { Row } from '../store/batches.js';
 import { fetchByKeys, findRecords } from './fetch.js';
 import { hydrate } from './hydrate.js';
 import { loadPaths, reloadOutdated, runAfterLoadHooks } from './load-paths.js';
+import { stopAwaiting } from './placeholders.js';
 import { keyAt } from './row-plan.js';
 
 type Found = (EntityRecord | null)[];
@@ -69,5 +70,6 @@ export async function completeRead(workspace: Workspace, found: Found, load: Loa
       found.filter((record) => record !== null),
       load,
     );
+  stopAwaiting(workspace.context);
   if (workspace.context.justLoaded.length > 0) await runAfterLoadHooks(workspace);
 }

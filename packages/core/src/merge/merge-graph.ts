@@ -11,6 +11,8 @@ import { isPlainObject } from '../metamodel/keys.js';
 import type { MergeNode, MergeRole } from './merge-node.js';
 import { checkData, dataMembers, isOnlyId } from './plain-data.js';
 
+const NO_MEMBERS: MergeNode['members'] = new Map();
+
 /** Finds what a merge reaches, and the role of each. It changes nothing. */
 export class MergeGraph {
   readonly nodes = new Map<object, MergeNode>();
@@ -51,17 +53,25 @@ export class MergeGraph {
       for (const relation of node.type.relations) {
         const members = relation.shadow ? undefined : this.#membersOf(node, relation);
         if (!members) continue;
-        node.members.set(relation, members);
         for (const member of members) {
           if (node.data && isPlainObject(member)) this.#reachData(relation.target, member, relation, node);
           else if (node.role !== 'managed' || relation.cascade.merge || relation.cascade.persist) {
             this.#reachInstance(member, relation, relation.cascade.merge);
           }
         }
+        if (this.#needsMembers(node, members)) node.members = new Map(node.members).set(relation, members);
         if (relation.cascade.merge) this.#reachMovedMembers(node, relation, members);
       }
     }
     this.#unexplored.length = 0;
+  }
+
+  /** An instance that stays, and holds only instances that stay, has nothing to copy or to point elsewhere. */
+  #needsMembers({ role, data }: MergeNode, members: readonly object[]): boolean {
+    if (data || (role !== 'new' && role !== 'managed')) return true;
+    return members.some(
+      (member) => recordOf(member)?.context !== this.context && this.nodes.get(member)?.role !== 'new',
+    );
   }
 
   /** For a node that the database has decided on. */
@@ -120,7 +130,7 @@ export class MergeGraph {
       baseline:
         standing === 'managed' ? undefined : (merged?.snapshot ?? (record?.stored ? record.snapshot : undefined)),
       target: standing === 'managed' ? recordOf(source) : undefined,
-      members: new Map(),
+      members: NO_MEMBERS,
     };
     if (standing === 'detached' && !node.key) throw missingId(type);
     this.nodes.set(source, node);
@@ -169,7 +179,7 @@ export class MergeGraph {
       merges,
       baseline: undefined,
       target: undefined,
-      members: new Map(),
+      members: NO_MEMBERS,
     };
     this.nodes.set(source, node);
     // Which fields the data may have depends on the class of its row.

@@ -29,5 +29,5 @@ export interface MergeNode {
   /** The record that stands for it once the merge is done. */
   target: EntityRecord | undefined;
   /** What its relations hold, for those that it speaks of. */
-  readonly members: Map<Relation, readonly object[]>;
+  members: ReadonlyMap<Relation, readonly object[]>;
 }

@@ -7,6 +7,7 @@ import { flush } from '../flush/flush.js';
 import { couldChange } from '../flush/pending.js';
 import { deleteTargets } from '../lifecycle/delete.js';
 import { runAfterLoadHooks } from '../loading/load-paths.js';
+import { startAwaiting, stopAwaiting } from '../loading/placeholders.js';
 import { completeRead, readByKeys, readRows } from '../loading/read.js';
 import { resynchronize } from '../loading/resynchronize.js';
 import { mergeInstances } from '../merge/merge.js';
@@ -102,7 +103,10 @@ export class ScopeOperations implements Operations {
   }
 
   release(instances: readonly object[]): void {
-    for (const instance of instances) this.scope.context.release(recordOf(instance)!);
+    const { context, transaction, isFlushing } = this.scope;
+    const records = instances.map((instance) => recordOf(instance)!);
+    for (const record of records) context.release(record);
+    if (transaction && !isFlushing) context.journal.letGo(records, transaction.journalMark);
   }
 
   /** Inside a hook of a flush it does nothing, as that flush goes on to write what the hook has changed. */
@@ -138,12 +142,14 @@ export class ScopeOperations implements Operations {
     const workspace = options.readOnly ? this.#aside() : this.scope;
     const { context } = workspace;
     context.collector = options.added;
+    if (options.load) startAwaiting(context, options.load);
     try {
       const found = await read(workspace);
       await completeRead(workspace, found, options.load);
       return found.map((record) => record && record.instance);
     } finally {
       context.collector = undefined;
+      stopAwaiting(context);
       if (options.readOnly) context.close();
     }
   }

@@ -17,3 +17,8 @@ export function groupBy<Key, Item>(items: Iterable<Item>, keyOf: (item: Item) =>
   for (const item of items) append(groups, keyOf(item), item);
   return groups;
 }
+
+/** Without the undefined items. Where there are none it copies nothing: a growing array takes room for 17 items at once. */
+export function defined<Item>(items: (Item | undefined)[]): Item[] {
+  return items.includes(undefined) ? items.filter((item) => item !== undefined) : (items as Item[]);
+}

@@ -2,6 +2,7 @@ import { isEdited } from '../context/edits.js';
 import { recordOf, type EntityRecord } from '../context/entity-record.js';
 import { heldEvents } from '../context/events.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
+import { readSlot, replaceMembers, writeSlot } from '../context/property-access.js';
 import { updateMergedSources } from '../merge/update-sources.js';
 
 /* What the end of a transaction does to memory. */
@@ -13,7 +14,7 @@ export function commitMemory(context: PersistenceContext): PersistenceContext['e
     if (record.removal?.done) context.release(record);
     else context.deleted.delete(record);
   }
-  if (context.versionsBefore.size > 0) context.versionsBefore.clear();
+  context.forgetVersions();
   for (const record of context.unsetIds.keys()) if (record.stored) context.unsetIds.delete(record);
   context.journal.forget();
   const { events } = context;
@@ -47,13 +48,23 @@ export function rollBackMemory(context: PersistenceContext, mark: number): Entit
   return edited;
 }
 
-/** A collection that was loaded after an insert has the new instance in its snapshot, where it must now count as an edit. */
-function forgetUnstoredMembers({ type, snapshot }: EntityRecord): void {
+/** A relation that was loaded after an insert has the instance that is now new, though the user never put it there. */
+function forgetUnstoredMembers(record: EntityRecord): void {
   const isUnstored = (member: unknown): boolean =>
     typeof member === 'object' && member !== null && recordOf(member)?.stored === false;
-  for (const { slot } of type.relations) {
-    const known = snapshot[slot];
-    if (!Array.isArray(known)) snapshot[slot] = isUnstored(known) ? null : known;
-    else if (known.some(isUnstored)) snapshot[slot] = known.filter((member) => !isUnstored(member));
+  const { type, snapshot } = record;
+  for (const relation of type.relations) {
+    const known = snapshot[relation.slot];
+    if (Array.isArray(known) ? !known.some(isUnstored) : !isUnstored(known)) continue;
+    const value = readSlot(record, relation);
+    if (relation.kind === 'to-one') {
+      snapshot[relation.slot] = null;
+      if (value === known && !relation.owning) writeSlot(record, relation, null);
+      continue;
+    }
+    const unstored = new Set((known as unknown[]).filter(isUnstored));
+    const stays = (member: unknown): boolean => !unstored.has(member);
+    snapshot[relation.slot] = (known as unknown[]).filter(stays);
+    if (Array.isArray(value)) replaceMembers(record, relation, value.filter(stays));
   }
 }

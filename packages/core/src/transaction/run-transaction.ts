@@ -46,7 +46,7 @@ export async function runTransaction<Result>(
       const edited = undoMemory(scope, 0);
       attempt.onRollback?.(edited);
     }
-    context.versionsBefore.clear();
+    context.forgetVersions();
     throw error;
   } finally {
     scope.leave();
@@ -71,6 +71,7 @@ export async function runSavepoint<Result>(host: Scope, attempt: Attempt, body: 
   await handle.savepoint();
   const scope = new Scope(environment, context, host, new Transaction(environment.store, attempt, outer));
   const mark = context.journal.mark;
+  scope.transaction!.journalMark = mark;
   try {
     const result = await runUpToCommit(scope, attempt, body);
     await scope.conclude(() => handle.releaseSavepoint());

@@ -8,6 +8,8 @@ export class Transaction implements FlushTarget {
   handle: StoreTransaction | undefined;
   /** A flush has sent something. */
   wrote = false;
+  /** Where in the context's journal its own work starts. */
+  journalMark = 0;
   /** Inner `'required'` calls that have not returned. */
   openJoins = 0;
   readonly afterCommit: (() => unknown)[] = [];

@@ -16,36 +16,46 @@ export class PendingId {
 /** What goes into one column. */
 export type Cell = StoredValue | PendingId;
 
+export function isPending(cell: Cell | undefined): cell is PendingId {
+  return cell instanceof PendingId;
+}
+
 export function valueOfCell(cell: Cell): StoredValue {
   return cell instanceof PendingId ? cell.value! : cell;
 }
 
 /** Works out the columns of rows from their snapshots. */
 export class Cells {
-  readonly #changes = new Map<EntityRecord, Change>();
-  readonly #newKeys = new Map<EntityRecord, readonly Cell[]>();
+  #changes: Map<EntityRecord, Change> | undefined;
 
   constructor(
     readonly context: PersistenceContext,
-    changes: readonly Change[],
-  ) {
-    for (const change of changes) if (change.kind === 'insert') this.#changes.set(change.record, change);
+    private readonly changes: readonly Change[],
+  ) {}
+
+  /** The insert or the delete of a record, if this flush has one. */
+  changeOf(record: EntityRecord): Change | undefined {
+    if (record.stored && !record.removal) return undefined;
+    if (!this.#changes) {
+      this.#changes = new Map();
+      for (const change of this.changes) this.#changes.set(change.record, change);
+    }
+    return this.#changes.get(record);
+  }
+
+  keyOf(record: EntityRecord): readonly Cell[] {
+    const change = record.stored ? undefined : this.changeOf(record);
+    return change ? this.keyFor(change) : record.key!;
   }
 
   /** It recurses only as deep as keys are nested in the mapping. */
-  keyOf(record: EntityRecord): readonly Cell[] {
-    const insert = this.#changes.get(record);
-    if (!insert) return record.key!;
-    let key = this.#newKeys.get(record);
-    if (!key) {
-      key = tablePlans(record.type)[0]!.keyColumns.map(({ sources }) => {
-        let cell: Cell | undefined;
-        for (const source of sources) cell ??= this.#fromSource(source, insert.after);
-        return cell ?? new PendingId();
-      });
-      this.#newKeys.set(record, key);
-    }
-    return key;
+  keyFor(change: Change): readonly Cell[] {
+    if (change.kind !== 'insert') return change.record.key!;
+    return (change.key ??= tablePlans(change.record.type)[0]!.keyColumns.map(({ sources }) => {
+      let cell: Cell | undefined;
+      for (const source of sources) cell ??= this.#fromSource(source, change.after);
+      return cell ?? new PendingId();
+    }));
   }
 
   /** Undefined where the snapshot does not say: the database fills the column, or it has not been read. */

@@ -5,6 +5,8 @@ import { membersOf, NONE, readSlot } from '../../context/property-access.js';
 import type { Relation, SlotProperty } from '../../metamodel/entity-type.js';
 import type { Reconciled } from '../graph/reconcile.js';
 import { difference, recordsFor } from '../graph/relation-edits.js';
+import type { Cell } from './cells.js';
+import type { RowWrite } from './row-writes.js';
 
 /** What a flush does to one entity. */
 export interface Change {
@@ -12,16 +14,45 @@ export interface Change {
   readonly kind: 'insert' | 'update' | 'delete' | 'none';
   readonly record: EntityRecord;
   /** For an update, the slots whose stored state changes. Stamping adds the version and the audit fields. */
-  readonly changed: SlotProperty[];
+  changed: readonly SlotProperty[];
   readonly before: readonly unknown[];
   /** The snapshot once the change is written. */
   readonly after: unknown[];
+  /** For an insert, its key, once the plan has worked it out. */
+  key: readonly Cell[] | undefined;
+  /** One for each table that it concerns, the root's first, once they are planned. */
+  writes: readonly RowWrite[];
+}
+
+function changeOf(
+  kind: Change['kind'],
+  record: EntityRecord,
+  changed: readonly SlotProperty[],
+  after: unknown[],
+): Change {
+  return {
+    kind,
+    record,
+    changed,
+    before: kind === 'insert' ? NONE : record.snapshot,
+    after,
+    key: undefined,
+    writes: NONE,
+  };
 }
 
 /** Lists the changes. Their `after` is still to be filled in. */
 export function listChanges(context: PersistenceContext, graph: Reconciled): Change[] {
   const changes: Change[] = [];
-  for (const record of context.inserts) changes.push({ kind: 'insert', record, changed: [], before: NONE, after: [] });
+  for (const record of context.inserts)
+    changes.push(
+      changeOf(
+        'insert',
+        record,
+        NONE,
+        record.type.slots.map(() => undefined),
+      ),
+    );
 
   const relinked = new Map(graph.unseenLinks.map((link) => [link.holder, link.relation]));
   for (const record of graph.touched) {
@@ -29,12 +60,10 @@ export function listChanges(context: PersistenceContext, graph: Reconciled): Cha
     const changed = record.type.slots.filter(
       (property) => property === relinked.get(record) || isChanged(context, record, property),
     );
-    const before = record.snapshot;
-    changes.push({ kind: changed.length > 0 ? 'update' : 'none', record, changed, before, after: before.slice() });
+    changes.push(changeOf(changed.length > 0 ? 'update' : 'none', record, changed, record.snapshot.slice()));
   }
   for (const record of context.removals) {
-    if (record.stored)
-      changes.push({ kind: 'delete', record, changed: [], before: record.snapshot, after: record.snapshot });
+    if (record.stored) changes.push(changeOf('delete', record, NONE, record.snapshot));
   }
   return changes;
 }

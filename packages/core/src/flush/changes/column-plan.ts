@@ -17,14 +17,22 @@ export interface ColumnPlan {
   readonly sources: readonly ColumnSource[];
 }
 
+/** Columns as an INSERT lists them. Rows that have the same `columns` array are known to share a batch. */
+export interface ColumnList {
+  readonly plans: readonly ColumnPlan[];
+  readonly columns: readonly Column[];
+}
+
+function listOf(plans: readonly ColumnPlan[]): ColumnList {
+  return { plans, columns: plans.map(({ column }) => column) };
+}
+
 /** How one concrete type fills one of its tables. */
 export interface TablePlan {
   readonly table: Table;
-  readonly columns: readonly ColumnPlan[];
+  readonly all: ColumnList;
+  readonly withoutKey: ColumnList;
   readonly keyColumns: readonly ColumnPlan[];
-  /** The columns as an INSERT lists them: all, and without the key. Rows that share an array share a batch. */
-  readonly allColumns: readonly Column[];
-  readonly nonKeyColumns: readonly Column[];
   readonly references: readonly { readonly relation: ToOneProperty; readonly foreignKey: ForeignKey }[];
   /** The version column, if it is in this table. */
   readonly version: Column | undefined;
@@ -59,10 +67,9 @@ export const tablePlans: (type: EntityType) => readonly TablePlan[] = memoize((t
       .map((column) => ({ column, keyIndex: table.primaryKey.indexOf(column), sources: sources.get(column) ?? [] }));
     return {
       table,
-      columns,
+      all: listOf(columns),
+      withoutKey: listOf(columns.filter(({ keyIndex }) => keyIndex < 0)),
       keyColumns: table.primaryKey.map((key) => columns.find(({ column }) => column === key)!),
-      allColumns: columns.map(({ column }) => column),
-      nonKeyColumns: columns.filter(({ keyIndex }) => keyIndex < 0).map(({ column }) => column),
       references: type.relations.flatMap((relation) =>
         relation.kind === 'to-one' &&
         relation.join.kind === 'holder-columns' &&

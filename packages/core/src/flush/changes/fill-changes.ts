@@ -78,11 +78,12 @@ class AuditValues {
   }
 }
 
-function stamp(context: PersistenceContext, { kind, record, changed, before }: Change, audit: AuditValues): void {
+function stamp(context: PersistenceContext, change: Change, audit: AuditValues): void {
+  const { kind, record, changed, before } = change;
   const { version, scalars } = record.type;
   const assign = (property: ScalarProperty, value: unknown): void => {
     context.journal.assign(record, property, value);
-    changed.push(property);
+    if (kind === 'update') change.changed = [...change.changed, property];
   };
   if (version) {
     // A row that comes back after its DELETE goes on counting, so that older copies of it stay stale.

@@ -26,7 +26,7 @@ export interface LinkBatch {
   readonly kind: 'insert' | 'update' | 'delete';
   readonly columns: readonly Column[];
   readonly match: readonly Column[];
-  readonly rows: Cell[][];
+  readonly rows: (readonly Cell[])[];
   /** Removed instances that lose something which memory does not hold, if this finds any row. */
   readonly unloaded: EntityRecord[];
 }
@@ -57,6 +57,8 @@ const attachmentsIn = memoize((metamodel: Metamodel) =>
 /** The writes to link and element tables. Nothing refers to their rows, so deletes can go first and the rest last. */
 export class LinkWrites {
   readonly #batches = new Map<string, LinkBatch>();
+  /** Saves working out the shape for each of many deleted rows. */
+  readonly #detaching = new Map<readonly Column[], LinkBatch>();
   readonly #context: PersistenceContext;
 
   constructor(private readonly cells: Cells) {
@@ -93,17 +95,17 @@ export class LinkWrites {
 
   #detachAll(record: EntityRecord): void {
     for (const { columns, property } of attachmentsIn(this.#context.metamodel)(record.type)) {
-      const batch = this.#batch('delete', NONE, columns);
-      batch.rows.push([...record.key!]);
+      const batch = entryOf(this.#detaching, columns, () => this.#batch('delete', NONE, columns));
+      batch.rows.push(record.key!);
       if (!property || !isKnown(record.snapshot[property.slot])) batch.unloaded.push(record);
     }
   }
 
   #writeLinks({ record, before, after }: Change, relation: ToManyProperty, join: LinkTable): void {
     const known = before[relation.slot];
+    if (known === undefined && (after[relation.slot] as object[]).length === 0) return;
     const now = recordsFor(this.#context, relation, membersOf(relation, after[relation.slot]));
     const earlier = recordsFor(this.#context, relation, membersOf(relation, known));
-    if (now.length + earlier.length === 0) return;
     const { added, dropped } = difference(now, earlier);
     const pair = [...join.holderColumns, ...join.targetColumns];
     const holderKey = this.cells.keyOf(record);

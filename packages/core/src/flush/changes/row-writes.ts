@@ -1,4 +1,5 @@
 import { isKnown } from '../../context/entity-record.js';
+import { NONE } from '../../context/property-access.js';
 import type { Column } from '../../metamodel/table.js';
 import type { StoredValue } from '../../metamodel/value-type.js';
 import { PendingId, type Cell, type Cells } from './cells.js';
@@ -19,17 +20,13 @@ export interface RowWrite {
   readonly generates: PendingId | undefined;
 }
 
-/** The writes of a change, one for each table that it concerns, the root's first. */
-export function rowWritesOf(change: Change, cells: Cells): RowWrite[] {
+export function rowWritesOf(change: Change, cells: Cells): readonly RowWrite[] {
   const { kind, record } = change;
-  if (kind === 'none') return [];
-  const key = cells.keyOf(record);
-  const writes: RowWrite[] = [];
-  for (const plan of tablePlans(record.type)) {
-    const write = kind === 'insert' ? insertInto(plan, change, key, cells) : rewrite(kind, plan, change, key, cells);
-    if (kind !== 'update' || write.columns.length > 0) writes.push(write);
-  }
-  return writes;
+  if (kind === 'none') return NONE;
+  const key = cells.keyFor(change);
+  const build = kind === 'insert' ? insertInto : kind === 'update' ? update : deleteFrom;
+  const writes = tablePlans(record.type).map((plan) => build(plan, change, key, cells));
+  return kind === 'update' ? writes.filter((write) => write.columns.length > 0) : writes;
 }
 
 function insertInto(plan: TablePlan, change: Change, key: readonly Cell[], source: Cells): RowWrite {
@@ -37,27 +34,25 @@ function insertInto(plan: TablePlan, change: Change, key: readonly Cell[], sourc
   const id = key[0];
   const generates =
     plan.table === record.type.tables[0] && record.type.key.generator && id instanceof PendingId ? id : undefined;
-  let columns = generates ? plan.nonKeyColumns : plan.allColumns;
-  const cells: Cell[] = [];
-  for (const columnPlan of plan.columns) {
-    if (generates && columnPlan.keyIndex >= 0) continue;
-    const cell = source.of(record, columnPlan, after);
-    if (cell === undefined) columns = columns.filter((column) => column !== columnPlan.column);
-    else cells.push(cell);
-  }
-  return { kind: 'insert', change, plan, key, columns, cells, version: undefined, generates };
+  const listed = generates ? plan.withoutKey : plan.all;
+  const cells = listed.plans.map((columnPlan) => source.of(record, columnPlan, after));
+  const isComplete = !cells.includes(undefined);
+  return {
+    kind: 'insert',
+    change,
+    plan,
+    key,
+    columns: isComplete ? listed.columns : listed.columns.filter((_, index) => cells[index] !== undefined),
+    cells: isComplete ? (cells as Cell[]) : cells.filter((cell) => cell !== undefined),
+    version: undefined,
+    generates,
+  };
 }
 
-function rewrite(
-  kind: 'update' | 'delete',
-  plan: TablePlan,
-  change: Change,
-  key: readonly Cell[],
-  source: Cells,
-): RowWrite {
+function update(plan: TablePlan, change: Change, key: readonly Cell[], source: Cells): RowWrite {
   const columns: Column[] = [];
   const cells: Cell[] = [];
-  for (const columnPlan of kind === 'update' ? plan.columns : []) {
+  for (const columnPlan of plan.all.plans) {
     if (!columnPlan.sources.some(({ property }) => change.changed.includes(property))) continue;
     // Also for a key column, which is never set, since this refuses a relation that disagrees with it.
     const cell = source.of(change.record, columnPlan, change.after);
@@ -66,7 +61,7 @@ function rewrite(
     cells.push(cell ?? null);
   }
   return {
-    kind,
+    kind: 'update',
     change,
     plan,
     key,
@@ -75,6 +70,11 @@ function rewrite(
     version: plan.version && versionSeen(change),
     generates: undefined,
   };
+}
+
+function deleteFrom(plan: TablePlan, change: Change, key: readonly Cell[]): RowWrite {
+  const version = plan.version && versionSeen(change);
+  return { kind: 'delete', change, plan, key, columns: NONE, cells: [], version, generates: undefined };
 }
 
 /** Undefined where the caller has seen none, and deletes whatever is there. */

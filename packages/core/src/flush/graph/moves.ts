@@ -2,13 +2,12 @@ import { EntityStateError } from '../../errors/index.js';
 import { about, describe, pathOf } from '../../context/describe.js';
 import type { EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
-import { readSlot } from '../../context/property-access.js';
-import { recordFor } from '../../context/references.js';
+import { NONE, readSlot } from '../../context/property-access.js';
 import type { Relation, ToOneProperty } from '../../metamodel/entity-type.js';
 import { append, entryOf } from '../../support/collections.js';
 import { memoize } from '../../support/memoize.js';
 import { isInMemory, type FixUps } from './fix-ups.js';
-import type { RelationEdit } from './relation-edits.js';
+import { rowRecordFor, type RelationEdit } from './relation-edits.js';
 
 /* Relations kept in a foreign key. The child is the side whose row has the key. */
 
@@ -24,8 +23,8 @@ export interface Move {
 
 /** What the parents' side says about one child. */
 interface Mentions {
-  readonly addedBy: EntityRecord[];
-  readonly droppedBy: EntityRecord[];
+  addedBy: readonly EntityRecord[];
+  droppedBy: readonly EntityRecord[];
 }
 
 /** Decides the parent of each child that either side has edited. Refuses edits that disagree. */
@@ -35,14 +34,23 @@ export function findMoves(context: PersistenceContext, edits: readonly RelationE
     entryOf(
       entryOf(mentions, relation, () => new Map()),
       child,
-      () => ({ addedBy: [], droppedBy: [] }),
+      () => ({ addedBy: NONE, droppedBy: NONE }),
     );
 
   for (const { holder, relation, added, dropped } of edits) {
     if (relation.join.kind === 'holder-columns') mention(relation, holder);
     if (relation.join.kind !== 'target-columns') continue;
-    for (const child of added) mention(relation.opposite!, child).addedBy.push(holder);
-    for (const child of dropped) mention(relation.opposite!, child).droppedBy.push(holder);
+    // Nearly every child is named by one parent, so the children share that parent's list.
+    const alone = [holder];
+    for (const [side, children] of [
+      ['addedBy', added],
+      ['droppedBy', dropped],
+    ] as const) {
+      for (const child of children) {
+        const said = mention(relation.opposite!, child);
+        said[side] = said[side].length === 0 ? alone : [...said[side], holder];
+      }
+    }
   }
 
   const atPersist = holdersAtPersist(context);
@@ -60,7 +68,7 @@ export function findMoves(context: PersistenceContext, edits: readonly RelationE
 }
 
 export function targetOf(context: PersistenceContext, relation: Relation, value: unknown): EntityRecord | null {
-  return typeof value === 'object' && value !== null ? (recordFor(context, relation, value) ?? null) : null;
+  return typeof value === 'object' && value !== null ? (rowRecordFor(context, relation, value) ?? null) : null;
 }
 
 function decide(
@@ -80,9 +88,7 @@ function decide(
   // A new child that either side gave another parent after its persist has moved, as if a flush had come between.
   const leftBehind = child.stored
     ? undefined
-    : own !== earlier
-      ? earlier
-      : parentAtPersist(child, relation, said, atPersist);
+    : ((own === earlier ? undefined : earlier) ?? parentAtPersist(child, relation, own, said, atPersist));
   const claims: (EntityRecord | null)[] = said.addedBy.filter((parent) => parent !== leftBehind);
   const claimedBy = claims[0];
   if (!ownWithdrawn && (own !== earlier || (!child.stored && own && own !== leftBehind))) claims.push(own);
@@ -108,14 +114,16 @@ function holdersAtPersist(context: PersistenceContext): HoldersAtPersist {
   });
 }
 
-/** The one parent that held the child when it was persisted, if another has added it since. */
+/** The one parent that held the child when it was persisted, if it has been given another since. */
 function parentAtPersist(
   child: EntityRecord,
   relation: ToOneProperty,
-  said: Mentions,
+  own: EntityRecord | null,
+  { addedBy }: Mentions,
   atPersist: HoldersAtPersist,
 ): EntityRecord | undefined {
-  if (said.addedBy.length < 2) return undefined;
+  const wasGivenOwn = own !== null && !child.snapshot[relation.slot];
+  if (addedBy.length < 2 && !(wasGivenOwn && addedBy.some((parent) => parent !== own))) return undefined;
   const holders = new Set(atPersist(relation.opposite!).get(child));
   return holders.size === 1 ? [...holders][0] : undefined;
 }

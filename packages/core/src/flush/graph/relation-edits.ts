@@ -8,6 +8,7 @@ import { isSameRow, keyOf, knownRecord, recordFor } from '../../context/referenc
 import { standingOf, typeOfEntity } from '../../lifecycle/states.js';
 import type { EntityType, Relation } from '../../metamodel/entity-type.js';
 import type { Key } from '../../metamodel/value-type.js';
+import { defined } from '../../support/collections.js';
 import type { TouchedRelation } from './scan.js';
 
 /** The rows that one side of a relation gained and lost. */
@@ -59,17 +60,20 @@ export function findRelationEdits(context: PersistenceContext, touched: readonly
   return result;
 }
 
+/** A new instance has no row, even if its assigned id names one. */
+export function rowRecordFor(context: PersistenceContext, relation: Relation, instance: object): EntityRecord | undefined {
+  const record = recordOf(instance);
+  if (record?.context === context) return record;
+  const type = context.metamodel.typeOfInstance(instance);
+  return type && standingOf(context, type, instance) === 'new' ? undefined : recordFor(context, relation, instance);
+}
+
 export function recordsFor(
   context: PersistenceContext,
   relation: Relation,
   members: readonly object[],
-): EntityRecord[] {
-  const records: EntityRecord[] = [];
-  for (const member of members) {
-    const record = recordFor(context, relation, member);
-    if (record) records.push(record);
-  }
-  return records;
+): readonly EntityRecord[] {
+  return members.length === 0 ? NONE : defined(members.map((member) => recordFor(context, relation, member)));
 }
 
 export function difference(
@@ -77,7 +81,9 @@ export function difference(
   before: readonly EntityRecord[],
 ): Pick<RelationEdit, 'added' | 'dropped'> {
   if (before.length === 0 && now.length < 2) return { added: now, dropped: NONE };
-  const [present, previous] = [new Set(now), new Set(before)];
+  const present = new Set(now);
+  if (before.length === 0 && present.size === now.length) return { added: now, dropped: NONE };
+  const previous = new Set(before);
   return {
     added: [...present].filter((record) => !previous.has(record)),
     dropped: [...previous].filter((record) => !present.has(record)),
@@ -86,9 +92,8 @@ export function difference(
 
 function resolveMembers(context: PersistenceContext, item: TouchedRelation, loose: LooseLink[]): EntityRecord[] {
   const { holder, relation } = item;
-  const records: EntityRecord[] = [];
   let linkedBefore: Set<object> | undefined;
-  for (const member of item.now) {
+  const records = item.now.map((member) => {
     let record = recordOf(member);
     if (record?.context !== context) {
       const type = typeOfEntity(context, member);
@@ -105,9 +110,9 @@ function resolveMembers(context: PersistenceContext, item: TouchedRelation, loos
       if (!record)
         loose.push({ holder, relation, type, key: standing === 'undecided' ? keyOf(type, member) : undefined });
     }
-    if (record) records.push(record);
-  }
-  return records;
+    return record;
+  });
+  return defined(records);
 }
 
 export function looseLinkError({ relation, type }: LooseLink): EntityStateError {

@@ -6,6 +6,7 @@ import { hasLeft } from '../../lifecycle/remove.js';
 import { fetchRecords } from '../../loading/fetch.js';
 import { isRecursive, loadMembers, loadReachable, needsMembers } from '../../loading/load-members.js';
 import type { EntityType, Relation } from '../../metamodel/entity-type.js';
+import { memoize } from '../../support/memoize.js';
 import { append } from '../../support/collections.js';
 import { notFoundError, goneError } from '../../context/describe.js';
 import { removeInFlush, type IsTaken } from './orphans.js';
@@ -18,9 +19,9 @@ export interface Waiting {
 }
 
 /** The children of a `joinColumn` know nothing of their holder, so its removal must unlink those that it does not delete. */
-export function concernsRemoval(relation: Relation): boolean {
-  return relation.cascade.remove || relation.opposite?.shadow === true;
-}
+const relationsConcerned = memoize((type: EntityType) =>
+  type.relations.filter((relation) => relation.cascade.remove || relation.opposite?.shadow === true),
+);
 
 /** Carries removals along their cascades as far as memory goes. Returns what has to be read to go further, if anything. */
 export function cascadeRemovals(
@@ -40,7 +41,7 @@ export function cascadeRemovals(
       markCollectionsOutdated(holder);
       holder.epoch = context.epoch;
     }
-    for (const relation of holder.type.relations.filter(concernsRemoval)) {
+    for (const relation of relationsConcerned(holder.type)) {
       if (relation.join.kind === 'holder-columns' ? !holder.loaded : needsMembers(holder, relation)) {
         append(waiting.relations, relation, holder);
       } else if (relation.cascade.remove) {

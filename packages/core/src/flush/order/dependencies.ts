@@ -3,7 +3,8 @@ import { hashKey, type KeyHash } from '../../metamodel/keys.js';
 import type { Column, Table, UniqueConstraint } from '../../metamodel/table.js';
 import type { StoredValue } from '../../metamodel/value-type.js';
 import { groupBy } from '../../support/collections.js';
-import { PendingId, type Cell, type Cells } from '../changes/cells.js';
+import { isPending, type Cell, type Cells } from '../changes/cells.js';
+import type { Change } from '../changes/change.js';
 import type { RowWrite } from '../changes/row-writes.js';
 import { targetOf } from '../graph/moves.js';
 
@@ -20,23 +21,27 @@ export interface Dependency {
   readonly sameBatch: boolean;
 }
 
-/** What foreign keys and unique values demand of the order of the writes. */
-export function findDependencies(
-  byRecord: ReadonlyMap<EntityRecord, readonly RowWrite[]>,
+export type DependencyVisitor = (dependency: Dependency) => void;
+
+/** Visits what foreign keys and unique values demand of the order of the writes. Most flushes need not keep any of it. */
+export function visitDependencies(
+  changes: readonly Change[],
   all: readonly RowWrite[],
   cells: Cells,
-): Dependency[] {
-  const dependencies: Dependency[] = [];
-  const writeTo = (record: EntityRecord | null, table: Table, kind: RowWrite['kind']): RowWrite | undefined =>
-    record ? byRecord.get(record)?.find((write) => write.plan.table === table && write.kind === kind) : undefined;
+  visit: DependencyVisitor,
+): void {
+  const writeTo = (record: EntityRecord | null, table: Table, kind: RowWrite['kind']): RowWrite | undefined => {
+    const change = record && cells.changeOf(record);
+    return change?.kind === kind ? change.writes[record!.type.tables.indexOf(table)] : undefined;
+  };
 
-  for (const writes of byRecord.values()) {
+  for (const { writes } of changes) {
     writes.forEach((write, level) => {
       const { kind, change, plan } = write;
       // The row of a joined subclass refers to that of its superclass.
       if (level > 0 && kind !== 'update') {
         const [first, then] = kind === 'insert' ? [writes[level - 1]!, write] : [write, writes[level - 1]!];
-        dependencies.push({ first, then, reason: 'needs', columns: [], deferrable: false, sameBatch: false });
+        visit({ first, then, reason: 'needs', columns: [], deferrable: false, sameBatch: false });
       }
       for (const { relation, foreignKey } of plan.references) {
         if (kind === 'update' && !change.changed.includes(relation)) continue;
@@ -44,11 +49,11 @@ export function findDependencies(
         const needed =
           kind !== 'delete' && writeTo(targetOf(cells.context, relation, change.after[relation.slot]), table, 'insert');
         if (needed) {
-          const isKeyKnown = !needed.key.some((cell) => cell instanceof PendingId);
+          const isKeyKnown = !needed.key.some(isPending);
           const sameBatch = isKeyKnown && kind === 'insert' && table === plan.table;
           const deferrable = isKeyKnown && foreignKey.deferrable;
           if (needed !== write || !isKeyKnown)
-            dependencies.push({ first: needed, then: write, reason: 'needs', columns, deferrable, sameBatch });
+            visit({ first: needed, then: write, reason: 'needs', columns, deferrable, sameBatch });
         }
         const released =
           kind !== 'insert' &&
@@ -62,30 +67,30 @@ export function findDependencies(
             table === plan.table &&
             foreignKey.onDelete === 'no action' &&
             !columns.some((column) => column.nullable);
-          dependencies.push({ first: write, then: released, reason: 'releases', columns, deferrable, sameBatch });
+          visit({ first: write, then: released, reason: 'releases', columns, deferrable, sameBatch });
         }
       }
     });
   }
 
+  if (all.every((write) => write.kind === 'insert') || all.every((write) => write.kind === 'delete')) return;
   for (const [table, writes] of groupBy(all, (write) => write.plan.table)) {
     const kinds = new Set(writes.map((write) => write.kind));
     if (kinds.has('insert') && kinds.has('delete')) {
-      addUniqueDependencies({ columns: table.primaryKey, deferrable: false }, writes, cells, dependencies);
+      visitUnique({ columns: table.primaryKey, deferrable: false }, writes, cells, visit);
     }
     if (writes.length > 1 && (kinds.size > 1 || kinds.has('update'))) {
-      for (const unique of table.uniques) addUniqueDependencies(unique, writes, cells, dependencies);
+      for (const unique of table.uniques) visitUnique(unique, writes, cells, visit);
     }
   }
-  return dependencies;
 }
 
 /** A row can take a unique value only after the row that had it has let it go. */
-function addUniqueDependencies(
+function visitUnique(
   { columns, deferrable }: Pick<UniqueConstraint, 'columns' | 'deferrable'>,
   writes: readonly RowWrite[],
   cells: Cells,
-  dependencies: Dependency[],
+  visit: DependencyVisitor,
 ): void {
   const concerned = writes.filter(
     (write) => write.kind !== 'update' || columns.some((column) => write.columns.includes(column)),
@@ -93,9 +98,7 @@ function addUniqueDependencies(
   const valueIn = (write: RowWrite, snapshot: readonly unknown[]): KeyHash | undefined => {
     const values = columns.map((column) => cellIn(write, column, snapshot, cells));
     // Nulls never clash, and no row can have an id that is yet to be generated.
-    const isComparable = values.every(
-      (value) => value !== undefined && value !== null && !(value instanceof PendingId),
-    );
+    const isComparable = values.every((value) => value !== undefined && value !== null && !isPending(value));
     return isComparable ? hashKey(values as StoredValue[]) : undefined;
   };
 
@@ -105,12 +108,11 @@ function addUniqueDependencies(
   if (holders.size === 0) return;
   for (const then of concerned) {
     const first = then.kind === 'delete' ? undefined : holders.get(valueIn(then, then.change.after));
-    if (first && first !== then)
-      dependencies.push({ first, then, reason: 'releases', columns, deferrable, sameBatch: false });
+    if (first && first !== then) visit({ first, then, reason: 'releases', columns, deferrable, sameBatch: false });
   }
 }
 
 export function cellIn(write: RowWrite, column: Column, snapshot: readonly unknown[], cells: Cells): Cell | undefined {
-  const plan = write.plan.columns.find((candidate) => candidate.column === column);
+  const plan = write.plan.all.plans.find((candidate) => candidate.column === column);
   return plan && cells.of(write.change.record, plan, snapshot);
 }

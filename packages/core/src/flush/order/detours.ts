@@ -19,7 +19,9 @@ export class Detours {
   bypass(dependency: Dependency): boolean {
     if (dependency.deferrable) return true;
     const write = dependency.reason === 'needs' ? dependency.then : dependency.first;
-    const columns = dependency.columns.filter((column) => column.nullable && write.plan.nonKeyColumns.includes(column));
+    const columns = dependency.columns.filter(
+      (column) => column.nullable && write.plan.withoutKey.columns.includes(column),
+    );
     for (const column of columns) {
       const index = write.columns.indexOf(column);
       if (dependency.reason === 'releases') entryOf(this.#clearFirst, write, () => new Map()).set(column, null);

@@ -1,13 +1,15 @@
 import { FlushOrderError } from '../../errors/index.js';
 import { describe } from '../../context/describe.js';
+import { isIdentical } from '../../context/edits.js';
 import { compareKeys } from '../../metamodel/keys.js';
 import type { Key } from '../../metamodel/value-type.js';
 import { entryOf, groupBy } from '../../support/collections.js';
 import { stronglyConnected } from '../../support/components.js';
-import { PendingId, type Cells } from '../changes/cells.js';
+import { isPending, type Cells } from '../changes/cells.js';
+import type { Change } from '../changes/change.js';
 import { shapeOf } from '../changes/link-writes.js';
 import type { RowWrite } from '../changes/row-writes.js';
-import type { Dependency } from './dependencies.js';
+import { visitDependencies, type Dependency } from './dependencies.js';
 import { Detours } from './detours.js';
 
 /** Writes of one kind to one table, with the same columns. */
@@ -28,23 +30,25 @@ function groupOf(write: RowWrite): number {
 }
 
 /** Orders writes by table, and by row only where tables depend on each other. */
-export function orderWrites(
-  writes: readonly RowWrite[],
-  dependencies: readonly Dependency[],
-  cells: Cells,
-): WriteBatch[] {
-  if (dependencies.length === 0) return batchesByGroup(writes);
-  const groups = sortedGroups(writes);
+export function orderWrites(changes: readonly Change[], cells: Cells): WriteBatch[] {
+  const writes: RowWrite[] = [];
+  for (const change of changes) for (const write of change.writes) writes.push(write);
   const waitsFor = new Map<number, Set<number>>();
-  for (const { first, then } of dependencies) entryOf(waitsFor, groupOf(then), () => new Set()).add(groupOf(first));
+  visitDependencies(changes, writes, cells, ({ first, then }) =>
+    entryOf(waitsFor, groupOf(then), () => new Set()).add(groupOf(first)),
+  );
+  if (waitsFor.size === 0) return batchesByGroup(writes);
 
+  const groups = sortedGroups(writes);
   const detours = new Detours(cells);
   const ordered = stronglyConnected(groups.keys(), (group) => waitsFor.get(group) ?? []).flatMap((component) => {
     const [only] = component as [number];
     if (component.length === 1 && !waitsFor.get(only)?.has(only)) return splitByShape(groups.get(only)!, false);
-    const inside = dependencies.filter(
-      ({ first, then }) => component.includes(groupOf(first)) && component.includes(groupOf(then)),
-    );
+    const inside: Dependency[] = [];
+    visitDependencies(changes, writes, cells, (dependency) => {
+      if (component.includes(groupOf(dependency.first)) && component.includes(groupOf(dependency.then)))
+        inside.push(dependency);
+    });
     return orderRows(
       component.flatMap((group) => groups.get(group)!),
       inside,
@@ -150,25 +154,30 @@ function batchesByGroup(writes: readonly RowWrite[]): WriteBatch[] {
 
 /** Transactions that take their locks in the same order cannot deadlock. Rows without a key yet keep the order of their persist. */
 function inKeyOrder(writes: RowWrite[]): RowWrite[] {
-  const hasKey = (write: RowWrite): boolean => !write.key.some((cell) => cell instanceof PendingId);
+  const hasKey = (write: RowWrite): boolean => !write.key.some(isPending);
   const keyed = writes.filter(hasKey).sort((a, b) => compareKeys(a.key as Key, b.key as Key));
+  if (keyed.length === 0) return writes;
   return keyed.length === writes.length ? keyed : keyed.concat(writes.filter((write) => !hasKey(write)));
 }
 
+/** A DELETE that may find nothing cannot be counted together with one that must find its row. */
+function strictnessOf(write: RowWrite): string {
+  return write.version !== undefined ? 'versioned' : write.change.record.removal?.mustExist ? 'must exist' : '';
+}
+
+function isAlike(a: RowWrite, b: RowWrite): boolean {
+  return strictnessOf(a) === strictnessOf(b) && isIdentical(a.columns, b.columns);
+}
+
 function splitByShape(writes: readonly RowWrite[], keepOrder: boolean): WriteBatch[] {
-  const runs: { shape: string; writes: RowWrite[] }[] = [];
-  let previous: RowWrite | undefined;
-  let columns = '';
+  const runs: RowWrite[][] = [];
   for (const write of writes) {
-    if (write.columns !== previous?.columns) columns = shapeOf(write.columns);
-    previous = write;
-    // A DELETE that may find nothing cannot be counted together with one that must find its row.
-    const shape =
-      write.version !== undefined ? `${columns}v` : write.change.record.removal?.mustExist ? `${columns}m` : columns;
     const run = runs.at(-1);
-    if (run?.shape === shape) run.writes.push(write);
-    else runs.push({ shape, writes: [write] });
+    if (run && isAlike(run[0]!, write)) run.push(write);
+    else runs.push([write]);
   }
-  if (keepOrder || runs.length <= MAX_RUNS) return runs.map((run) => run.writes);
-  return [...groupBy(runs, (run) => run.shape).values()].map((like) => like.flatMap((run) => run.writes));
+  if (keepOrder || runs.length <= MAX_RUNS) return runs;
+  return [...groupBy(runs, ([write]) => shapeOf(write!.columns) + strictnessOf(write!)).values()].map((like) =>
+    like.flat(),
+  );
 }
