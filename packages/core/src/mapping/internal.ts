@@ -12,4 +12,5 @@ export type {
 } from './types.js';
 export { valueTypeFor } from '../values/value-type-for.js';
 export { buildMetamodel, type MetamodelOptions } from './build/build-metamodel.js';
-export { hashedName } from './naming.js';
+export { cameWithForeignKey } from './build/constraints.js';
+export { fitName, hashedName, snakeCase } from './naming.js';

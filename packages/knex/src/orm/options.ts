@@ -2,6 +2,7 @@ import { ConfigurationError, type EntityDefinition, type EntityHooks, type Namin
 import { suggestName, type CoreOptions } from '@perdure/core/internal';
 import type { Knex } from 'knex';
 import { z } from 'zod';
+import type { Orm } from './orm.js';
 
 /** The size and the patience of the pool of connections. SQLite always has one connection, and keeps it. */
 export interface PoolOptions {
@@ -21,9 +22,18 @@ export interface OrmOptions extends CoreOptions {
   readonly url?: string | undefined;
   /** A Knex instance of your own, on `pg`, `mysql2` or `better-sqlite3`. Closing the ORM leaves it open. */
   readonly knex?: Knex | undefined;
+  /**
+   * The URLs of read replicas, which serve transactions and finders that are marked `readOnly`. Only with `url`.
+   *
+   * @example
+   * ```ts
+   * await createOrm({ url: 'postgres://primary/shop', replicas: ['postgres://replica/shop'], entities });
+   * ```
+   */
+  readonly replicas?: readonly string[] | undefined;
   /** What `defineEntity` gave for each class. */
   readonly entities: readonly EntityDefinition[];
-  /** Only with `url`. */
+  /** Only with `url`. Each replica gets a pool of its own, with the same settings. */
   readonly pool?: PoolOptions | undefined;
   /** Names the tables and columns that a mapping leaves unnamed. */
   readonly naming?: NamingStrategy | undefined;
@@ -31,6 +41,8 @@ export interface OrmOptions extends CoreOptions {
   readonly hooks?: EntityHooks | undefined;
   /** Whether to use prepared statements. By default yes, but not on PostgreSQL behind a pooler. */
   readonly prepare?: boolean | undefined;
+  /** Runs before `createOrm` resolves, which fails if this does. Give `checkSchema` to refuse a schema that differs. */
+  readonly check?: ((orm: Orm) => Promise<void> | void) | undefined;
 }
 
 const callback = z.custom((value) => typeof value === 'function', 'must be a function').optional();
@@ -56,11 +68,13 @@ function isKnex(value: unknown): boolean {
 const OPTIONS = {
   url: z.string().optional(),
   knex: z.custom(isKnex, 'must be what knex(config) returns').optional(),
+  replicas: z.array(z.string()).optional(),
   entities: z.custom(Array.isArray, 'must be a list of what defineEntity returns'),
   pool: z.strictObject(POOL).optional(),
   naming: z.unknown().optional(),
   hooks: z.unknown().optional(),
   prepare: z.boolean().optional(),
+  check: callback,
   revealValues: z.boolean().optional(),
   onWarning: callback,
   clock: callback,
@@ -74,7 +88,7 @@ export function checkOptions(options: OrmOptions): void {
   const issues = z.strictObject(OPTIONS).safeParse(options).error?.issues;
   if (issues) throw new ConfigurationError(issues.map(describe).join(' '));
 
-  const { url, knex, pool } = options;
+  const { url, knex, pool, replicas = [] } = options;
   if (url === undefined && knex === undefined) {
     throw new ConfigurationError('createOrm needs a "url", such as "sqlite::memory:", or a "knex" instance.');
   }
@@ -82,6 +96,9 @@ export function checkOptions(options: OrmOptions): void {
     throw new ConfigurationError('Give createOrm "url" or "knex", not both.');
   if (knex && pool)
     throw new ConfigurationError('Your Knex instance has a pool already. Set it up there, and leave out "pool".');
+  if (knex && replicas.length > 0) {
+    throw new ConfigurationError('"replicas" would lack the settings of your Knex instance. Give "url" in its place.');
+  }
   if ((pool?.min ?? 0) > (pool?.max ?? DEFAULT_POOL_SIZE)) {
     throw new ConfigurationError(`"pool.min" is above "pool.max", which is ${pool?.max ?? DEFAULT_POOL_SIZE}.`);
   }

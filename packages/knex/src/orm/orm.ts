@@ -43,7 +43,7 @@ class KnexOrm extends CoreOrm implements Orm {
     super(metamodel, store, { revealValues, onWarning, clock, currentUser, onEvent });
     this.#store = store;
     const runtime = runtimeOf(this);
-    store.pool.connections.heldByCaller = () => runtime.heldTransactions();
+    store.heldByCaller = () => runtime.heldTransactions();
   }
 
   get knex(): Knex {
@@ -76,5 +76,12 @@ class KnexOrm extends CoreOrm implements Orm {
  */
 export async function createOrm(options: OrmOptions): Promise<Orm> {
   const { store, metamodel } = await openStore(options);
-  return new KnexOrm(metamodel, store, options);
+  const orm = new KnexOrm(metamodel, store, options);
+  try {
+    await options.check?.(orm);
+  } catch (error) {
+    await orm.close();
+    throw error;
+  }
+  return orm;
 }

@@ -1,9 +1,7 @@
 import { DatabaseError } from '@perdure/core';
 import type { Ddl } from '@perdure/knex/internal';
+import type { RunSql } from '../sql/rows.js';
 import type { Statement } from './statements.js';
-
-/** Sends one statement, always on the same connection. */
-export type Run = (sql: string) => Promise<unknown>;
 
 /** The failure that is being reported matters more than one in clearing up after it. */
 async function attempt(work: Promise<unknown>): Promise<void> {
@@ -12,7 +10,7 @@ async function attempt(work: Promise<unknown>): Promise<void> {
 
 /** On a failure, takes back the statements that ran: by a rollback, or else by their own `undo`. */
 export async function runStatements(
-  run: Run,
+  run: RunSql,
   ddl: Ddl,
   statements: readonly Statement[],
   advice: string,
@@ -31,7 +29,7 @@ export async function runStatements(
   if (ddl.transactional) await run('commit');
 }
 
-async function runUndos(run: Run, ddl: Ddl, undos: readonly string[]): Promise<void> {
+async function runUndos(run: RunSql, ddl: Ddl, undos: readonly string[]): Promise<void> {
   if (undos.length === 0) return;
   await withoutForeignKeyChecks(run, ddl, async () => {
     for (const sql of undos) await run(sql);
@@ -39,7 +37,7 @@ async function runUndos(run: Run, ddl: Ddl, undos: readonly string[]): Promise<v
 }
 
 export async function withoutForeignKeyChecks(
-  run: Run,
+  run: RunSql,
   { foreignKeyChecks }: Ddl,
   work: () => Promise<void>,
 ): Promise<void> {

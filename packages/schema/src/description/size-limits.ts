@@ -84,7 +84,7 @@ export function indexedPrefixes(
   columns: readonly Column[],
   outside: ReadonlySet<Column>,
   limits: Limits,
-): IndexDescription['columns'] {
+): IndexDescription['prefixes'] {
   const bytesOf = (column: Column): number => (outside.has(column) ? Infinity : capacityOf(column));
   const prefixes = new Map<Column, number>();
   let room = limits.indexBytes;
@@ -95,7 +95,7 @@ export function indexedPrefixes(
       if (bytesOf(column) > share) prefixes.set(column, Math.floor(share / BYTES_PER_CHARACTER));
       room -= Math.min(bytesOf(column), share);
     });
-  return columns.map((column) => ({ name: column.name, prefix: prefixes.get(column) }));
+  return columns.map((column) => prefixes.get(column));
 }
 
 /** A prefix would make different keys collide, so a key that is too long cannot be had. */

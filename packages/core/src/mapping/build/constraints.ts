@@ -1,4 +1,4 @@
-import type { Column, ForeignKey, Table } from '../../metamodel/table.js';
+import type { Column, ForeignKey, Index, Table } from '../../metamodel/table.js';
 import { hashedName } from '../naming.js';
 import { mistake, type Build, type Site, type TableDraft } from './draft.js';
 import { checkIdentifier, requireFeature } from './identifiers.js';
@@ -85,13 +85,21 @@ export function addCheck(build: Build, site: Site, { table }: TableDraft, sql: s
   build.nameRequests.push({ subject: check, table, site, stem: table.name, suffix: '_check', identity });
 }
 
+const foreignKeyIndexes = new WeakSet<Index>();
+
+/** No mapping asked for this index: it came with a foreign key. An existing database may do without it. */
+export function cameWithForeignKey(index: Index): boolean {
+  return foreignKeyIndexes.has(index);
+}
+
 export function indexForeignKeys(build: Build, draft: TableDraft): void {
   const { table, site } = draft;
   // The longest first, as its index may serve a shorter one too.
   for (const { columns } of table.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length)) {
     const indexed = [table.primaryKey, ...[...table.uniques, ...table.indexes].map((index) => index.columns)];
-    if (!indexed.some((list) => isSameList(list.slice(0, columns.length), columns)))
-      addIndex(build, site, draft, columns);
+    if (indexed.some((list) => isSameList(list.slice(0, columns.length), columns))) continue;
+    addIndex(build, site, draft, columns);
+    foreignKeyIndexes.add(table.indexes.at(-1)!);
   }
 }
 
