@@ -2,6 +2,7 @@ import type { MappingFeatures } from '../metamodel/metamodel.js';
 import type { Sequence } from '../metamodel/table.js';
 import type { StoredValue } from '../metamodel/value-type.js';
 import type { Parameter, ReadQuery, WriteQuery } from '../query/model.js';
+import type { Deadline } from '../transaction/deadline.js';
 import type { DeleteBatch, InsertBatch, Row, UpdateBatch } from './batches.js';
 import type { ChunkStream, NativeResult, NativeStatement, SqlSyntax } from './native.js';
 import type { UpsertBatch } from './upsert.js';
@@ -33,9 +34,13 @@ export type Isolation = 'read committed' | 'repeatable read' | 'serializable';
 export interface BeginOptions {
   readonly isolation: Isolation | undefined;
   readonly readOnly: boolean;
+  /** Ends the wait for BEGIN. After that, `cancel` is the way to end a transaction. */
+  readonly deadline?: Pick<Deadline, 'check' | 'race'> | undefined;
 }
 
 export interface Executor {
+  /** At repeatable read, a write acts on the newest row, which only a locking read shows. */
+  readonly writesSeePastSnapshot: boolean;
   /** The caller may keep and change the rows. */
   select(query: ReadQuery, parameters: readonly Parameter[]): Promise<Row[]>;
   /** Reads through the driver's cursor. Until it ends, other calls on the same transaction are refused. */

@@ -15,6 +15,8 @@ import { columnOperand, matchedValue, matchRow } from './row-match.js';
 
 /** A plan that is kept assumes few rows. With many, that could mean reading the table once for each. */
 const MOST_ROWS_FOR_KEPT_PLAN = 50;
+/** Locking first looks each row up twice. Small transactions, which are those that collide, hardly notice; bulk work would. */
+const MOST_ROWS_LOCKED_IN_ORDER = MOST_ROWS_FOR_KEPT_PLAN;
 
 /** Updates the same columns of several rows, by joining the table to their new values. */
 export class UpdatePlan {
@@ -22,7 +24,7 @@ export class UpdatePlan {
   readonly #encoder: RowEncoder;
   readonly #maxRows: number;
   readonly #fromValues: SqlByRowCount;
-  readonly #fromArrays: string | undefined;
+  readonly #fromArrays: { readonly few: string; readonly many: string } | undefined;
 
   constructor(
     batch: UpdateBatch,
@@ -34,14 +36,22 @@ export class UpdatePlan {
     this.#table = shape.table;
     this.#encoder = new RowEncoder(dialect, columns, set.length);
     const arrays = arraySource(dialect, columns);
-    this.#fromArrays = arrays && joinedUpdate(shape, arrays, dialect);
+    this.#fromArrays =
+      arrays === undefined
+        ? undefined
+        : { few: joinedUpdate(shape, arrays, dialect, true), many: joinedUpdate(shape, arrays, dialect, false) };
     this.#maxRows = arrays ? ROWS_AS_ARRAYS : rowsAsValues(dialect, columns.length);
     this.#fromValues = new SqlByRowCount(this.#maxRows, (count) => {
       if (count === 1) return singleUpdate(shape, dialect);
       const rows = placeholderRows(dialect, count, columns.length, (sql, index) =>
         index < set.length ? sql : matchedValue(dialect, sql, columns[index]!),
       );
-      return joinedUpdate(shape, `${dialect.writes.rowsFromValues(columns, rows)} as v`, dialect);
+      return joinedUpdate(
+        shape,
+        `${dialect.writes.rowsFromValues(columns, rows)} as v`,
+        dialect,
+        count <= MOST_ROWS_LOCKED_IN_ORDER,
+      );
     });
   }
 
@@ -57,7 +67,8 @@ export class UpdatePlan {
     const table = this.#table;
     if (this.#fromArrays !== undefined && rows.length > 1) {
       const reusable = rows.length <= MOST_ROWS_FOR_KEPT_PLAN;
-      return { sql: this.#fromArrays, bindings: this.#encoder.byColumn(rows), reusable, table };
+      const sql = rows.length <= MOST_ROWS_LOCKED_IN_ORDER ? this.#fromArrays.few : this.#fromArrays.many;
+      return { sql, bindings: this.#encoder.byColumn(rows), reusable, table };
     }
     const { sql, reusable } = this.#fromValues.get(rows.length);
     return { sql, bindings: this.#encoder.flat(rows), reusable, table };
@@ -76,7 +87,7 @@ function singleUpdate({ table, set, match }: UpdateShape, dialect: Dialect): str
 }
 
 /** `source` has the alias `v`. */
-function joinedUpdate({ table, set, match }: UpdateShape, source: string, dialect: Dialect): string {
+function joinedUpdate({ table, set, match }: UpdateShape, source: string, dialect: Dialect, inOrder: boolean): string {
   const { composer, syntax, writes } = dialect;
   const target = `${syntax.tableName(table)} as t`;
   const keys = match.map(
@@ -84,10 +95,12 @@ function joinedUpdate({ table, set, match }: UpdateShape, source: string, dialec
   );
   const assign = (prefix: string): [string, string][] =>
     set.map(({ name }, index) => [prefix + syntax.quoteIdentifier(name), `v.column${index + 1}`]);
+  const where = keys.join(' and ');
+  const from = inOrder && writes.lockingInOrder ? writes.lockingInOrder(source, target, where) : source;
   return writes.updateJoin.kind === 'from'
-    ? composer.update({ table: target, set: assign(''), from: source, where: keys.join(' and ') })
+    ? composer.update({ table: target, set: assign(''), from, where })
     : composer.update({
-        table: `${source} ${writes.updateJoin.keyword} ${target} on ${keys.join(' and ')}`,
+        table: `${source} ${writes.updateJoin.keyword} ${target} on ${where}`,
         set: assign('t.'),
       });
 }

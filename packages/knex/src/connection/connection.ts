@@ -37,6 +37,9 @@ export interface ConnectionServices {
   readonly warn: (message: string) => void;
 }
 
+/** How long a connection has to answer, once its transaction has been given up. */
+const GRACE_MS = 3000;
+
 export const COMMIT = plainStatement('commit');
 export const ROLLBACK = plainStatement('rollback');
 
@@ -58,6 +61,16 @@ export class Connection {
   /** Keeps the pool from handing it out again. */
   discard(): void {
     this.raw.__knex__disposed ??= 'Perdure gave it up.';
+  }
+
+  /** Waits for `work`, but cuts the connection if that takes too long: a network may drop it without a word. Says whether it was in time. */
+  async cutUnlessSettled(work: Promise<unknown>): Promise<boolean> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, GRACE_MS, false)));
+    const inTime = await Promise.race([Promise.allSettled([work]).then(() => true), late]);
+    clearTimeout(timer);
+    if (!inTime) this.link.abort();
+    return inTime;
   }
 
   readonly send = (statement: Statement): Promise<RawResult> => {

@@ -40,6 +40,10 @@ export type Work<Result> = (send: Send) => Promise<Result>;
 export abstract class SqlExecutor implements Executor {
   protected constructor(protected readonly tools: SqlTools) {}
 
+  get writesSeePastSnapshot(): boolean {
+    return this.tools.dialect.writes.seePastSnapshot;
+  }
+
   /** For work that changes nothing. */
   protected abstract reading<Result>(work: Work<Result>): Promise<Result>;
   /** For work that must happen whole or not at all. */

@@ -1,4 +1,4 @@
-import type { BeginOptions, Metamodel, SqlSyntax, Store, StoreFeatures } from '@perdure/core/internal';
+import type { BeginOptions, Metamodel, Source, SqlSyntax, Store, StoreFeatures } from '@perdure/core/internal';
 import type { Knex } from 'knex';
 import { BatchWriter } from '../batches/batch-writer.js';
 import { QueryCompiler } from '../compiler/query-compiler.js';
@@ -9,6 +9,8 @@ import { ConnectionPool } from './connection-pool.js';
 import { routeThrough } from './connection.js';
 import { PoolExecutor } from './pool-executor.js';
 import { QueryListeners } from './query-listeners.js';
+import { ReplicaReader } from './replica-reader.js';
+import { Replica } from './replica.js';
 import type { SqlTransaction } from './transaction.js';
 
 export interface StoreSetup {
@@ -17,9 +19,16 @@ export interface StoreSetup {
   readonly owned: boolean;
   readonly backend: Backend;
   readonly server: Server;
+  readonly replicas: readonly ReplicaAddress[];
   readonly metamodel: Metamodel;
   readonly revealValues: boolean;
   readonly warn: (message: string) => void;
+}
+
+/** A replica before anything is known of it. It is taken to be what the primary is, but may be behind a pooler of its own. */
+export interface ReplicaAddress {
+  readonly knex: Knex;
+  readonly inspect: () => Promise<Server>;
 }
 
 export class KnexStore implements Store {
@@ -28,13 +37,16 @@ export class KnexStore implements Store {
   readonly features: StoreFeatures;
   readonly syntax: SqlSyntax;
   readonly pool: PoolExecutor;
+  readonly replica: (() => Source) | undefined;
   readonly listeners: QueryListeners;
+  /** The open transactions that the calling code is inside, on any server. */
+  heldByCaller: () => readonly object[] = () => [];
   readonly #owned: boolean;
+  readonly #replicas: readonly Replica[];
   #closing: Promise<void> | undefined;
 
-  constructor({ knex, owned, backend, server, metamodel, revealValues, warn }: StoreSetup) {
+  constructor({ knex, owned, backend, server, replicas, metamodel, revealValues, warn }: StoreSetup) {
     const { dialect } = server;
-    const client = knex.client as KnexClient;
     this.knex = knex;
     this.#owned = owned;
     this.dialect = dialect;
@@ -42,20 +54,40 @@ export class KnexStore implements Store {
     this.syntax = dialect.syntax;
     this.listeners = new QueryListeners(warn);
 
-    const errors = new ErrorTranslator(backend, metamodel, revealValues);
-    const connections = new ConnectionPool(client, server, {
-      route: routeThrough(client),
-      listeners: this.listeners,
-      errors,
-      warn,
-    });
+    const services = { listeners: this.listeners, errors: new ErrorTranslator(backend, metamodel, revealValues), warn };
     const tools = {
       dialect,
       metamodel,
       compiler: new QueryCompiler(dialect),
       batches: new BatchWriter(dialect, metamodel),
     };
-    this.pool = new PoolExecutor(tools, connections);
+    const poolOf = (client: KnexClient, target: Server): PoolExecutor => {
+      const connections = new ConnectionPool(client, target, { ...services, route: routeThrough(client) });
+      connections.heldByCaller =
+        replicas.length === 0
+          ? () => this.heldByCaller()
+          : () => this.heldByCaller().filter((held) => (held as SqlTransaction).connections === connections);
+      return new PoolExecutor(tools, connections);
+    };
+    this.pool = poolOf(knex.client as KnexClient, server);
+    this.#replicas = replicas.map(
+      (replica, index) =>
+        new Replica({
+          label: `replicas[${index}]`,
+          knex: replica.knex,
+          open: async () => poolOf(replica.knex.client as KnexClient, await replica.inspect()),
+          warn,
+        }),
+    );
+    let turn = 0;
+    this.replica =
+      replicas.length === 0
+        ? undefined
+        : () => new ReplicaReader(tools, this.pool, this.#replicas, turn++ % replicas.length);
+  }
+
+  async startReplicas(): Promise<void> {
+    await Promise.all(this.#replicas.map((replica) => replica.start()));
   }
 
   begin(options: BeginOptions): Promise<SqlTransaction> {
@@ -67,7 +99,7 @@ export class KnexStore implements Store {
   }
 
   async #close(): Promise<void> {
-    await this.pool.connections.close();
+    await Promise.all([this.pool.connections.close(), ...this.#replicas.map((replica) => replica.close())]);
     if (this.#owned) await this.knex.destroy();
   }
 }

@@ -25,21 +25,26 @@ export class PoolExecutor extends SqlExecutor {
   }
 
   async begin(options: BeginOptions): Promise<SqlTransaction> {
+    const { deadline } = options;
     for (;;) {
       const connection = await this.connections.acquire();
       const { reused } = connection;
       try {
-        await connection.link.begin(options, connection.send);
+        deadline?.check();
+        const beginning = connection.link.begin(options, connection.send);
+        if (deadline) await deadline.race(beginning).catch(() => connection.cutUnlessSettled(beginning));
+        await beginning;
         return new SqlTransaction(this.tools, this.connections, connection);
       } catch (thrown) {
         const error = connection.translate(thrown, { sql: '' });
         await this.giveBack(connection);
         if (!wasFoundDead(error, reused)) throw error;
+        deadline?.check();
       }
     }
   }
 
-  protected async reading<Result>(work: Work<Result>): Promise<Result> {
+  async reading<Result>(work: Work<Result>): Promise<Result> {
     for (let start: number | undefined; ;) {
       const connection = await this.connections.acquire();
       start ??= performance.now();
@@ -53,7 +58,7 @@ export class PoolExecutor extends SqlExecutor {
     }
   }
 
-  protected async writing<Result>(work: Work<Result>): Promise<Result> {
+  async writing<Result>(work: Work<Result>): Promise<Result> {
     const transaction = await this.begin({ isolation: undefined, readOnly: false });
     let result: Result;
     try {
@@ -66,7 +71,7 @@ export class PoolExecutor extends SqlExecutor {
     return result;
   }
 
-  protected running<Result>(work: Work<Result>): Promise<Result> {
+  running<Result>(work: Work<Result>): Promise<Result> {
     return this.withConnection((connection) => connection.standAlone(() => work(connection.send)));
   }
 
@@ -89,7 +94,7 @@ export class PoolExecutor extends SqlExecutor {
     await this.connections.release(connection);
   }
 
-  protected async openCursor(statement: () => Statement): Promise<Cursor> {
+  async openCursor(statement: () => Statement): Promise<Cursor> {
     const { connections } = this;
     const connection = await connections.acquire();
     let rows: Cursor | undefined;

@@ -6,9 +6,6 @@ import type { ConnectionPool } from './connection-pool.js';
 import { COMMIT, type Connection } from './connection.js';
 import { closableOnce, SqlExecutor, type SqlTools, type Work } from './executor.js';
 
-/** How long a cancelled statement may take to stop before its connection is cut. */
-const CANCEL_GRACE_MS = 3000;
-
 const ignore = (): undefined => undefined;
 
 /**
@@ -28,7 +25,7 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
 
   constructor(
     tools: SqlTools,
-    private readonly connections: ConnectionPool,
+    readonly connections: ConnectionPool,
     readonly connection: Connection,
   ) {
     super(tools);
@@ -196,7 +193,10 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
     if (this.#ended) return;
     this.#end();
     await this.#quiesce();
-    await this.connection.rollBack();
+    const rollingBack = this.connection.rollBack();
+    // The caller has set a limit, and the server rolls back just as well without the connection.
+    if (this.#cancellation) await this.connection.cutUnlessSettled(rollingBack);
+    await rollingBack;
     await this.connections.release(this.connection);
   }
 
@@ -225,13 +225,8 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
   async #stop(running: Promise<unknown> | undefined): Promise<void> {
     if (!running) return;
     const { connection } = this;
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, CANCEL_GRACE_MS, true)));
-    const stopped = Promise.all([connection.link.cancel().catch(() => connection.discard()), running.catch(ignore)]);
-    if ((await Promise.race([stopped, late])) === true) {
-      connection.discard();
-      connection.link.abort();
-    }
-    clearTimeout(timer);
+    const cancelling = connection.link.cancel().catch(() => connection.discard());
+    const stopped = await connection.cutUnlessSettled(Promise.all([cancelling, running.catch(ignore)]));
+    if (!stopped) connection.discard();
   }
 }

@@ -40,10 +40,17 @@ export interface WriteDialect {
   /** An update names its other table by `from`, or by a join that goes before its own table. */
   readonly updateJoin: { readonly kind: 'from' } | { readonly kind: 'join'; readonly keyword: string };
   /**
+   * Only where an update may visit the rows in any order, and so deadlock with another. Gives `source` again, as `v`,
+   * but locks the `match` in `target` for each of its rows in turn.
+   */
+  readonly lockingInOrder?: (source: string, target: string, match: string) => string;
+  /**
    * When a foreign key looks at a deleted row. After `each row`, a delete can be told the order of its rows. After
    * the `statement` it cannot, but `restrict` and `cascade` may still act on each row.
    */
   readonly checksDeletesAfter: 'each row' | 'statement' | 'statement, but for actions';
+  /** See `Executor.writesSeePastSnapshot`. */
+  readonly seePastSnapshot: boolean;
   /** An upsert can say on which unique key it expects a clash. Otherwise a clash on any key makes it an update. */
   readonly upsertNamesKey: boolean;
   nextValues(sequence: Sequence, count: number, send: Send): Promise<bigint[]>;

@@ -60,6 +60,23 @@ export function openKnex(url: string, pool: PoolOptions, warn: (message: string)
   return { knex, backend, owned: true };
 }
 
+export function openReplica(
+  url: string,
+  index: number,
+  primary: OpenKnex,
+  pool: PoolOptions,
+  warn: (message: string) => void,
+): OpenKnex {
+  if (primary.backend.singleConnection) throw new ConfigurationError('SQLite has no replicas. Leave out "replicas".');
+  const option = `replicas[${index}]`;
+  if (backendFor(url, option) !== primary.backend) {
+    throw new ConfigurationError(
+      `"${option}" is another kind of database than "url". Give the URL of a replica of it.`,
+    );
+  }
+  return openKnex(url, pool, warn);
+}
+
 function load(config: Knex.Config, { driverName }: Backend): Knex {
   try {
     return makeKnex(config);
@@ -72,14 +89,16 @@ function load(config: Knex.Config, { driverName }: Backend): Knex {
 }
 
 /** No message quotes the URL, which may hold a password. */
-function backendFor(url: string): Backend {
+function backendFor(url: string, option = 'url'): Backend {
   const backend = BACKENDS.get(/^(\w+):/.exec(url)?.[1]?.toLowerCase() ?? '');
   if (!backend) {
-    throw new ConfigurationError('"url" must start with postgres://, postgresql://, mysql://, mariadb:// or sqlite:.');
+    throw new ConfigurationError(
+      `"${option}" must start with postgres://, postgresql://, mysql://, mariadb:// or sqlite:.`,
+    );
   }
   if (!backend.singleConnection && !isServerUrl(url)) {
     throw new ConfigurationError(
-      '"url" is not of the form scheme://user:password@host:port/database. ' +
+      `"${option}" is not of the form scheme://user:password@host:port/database. ` +
         'Write a password that has / ? # or % in it with encodeURIComponent.',
     );
   }

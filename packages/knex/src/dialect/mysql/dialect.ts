@@ -122,6 +122,7 @@ function mysqlWrites(facts: MysqlFacts): WriteDialect {
     },
     updateJoin: { kind: 'join', keyword: 'straight_join' },
     checksDeletesAfter: 'each row',
+    seePastSnapshot: true,
     upsertNamesKey: false,
     nextValues: facts.mariadb ? fromSequence : fromCounter,
   };

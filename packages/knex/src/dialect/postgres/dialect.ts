@@ -83,7 +83,11 @@ const writes: WriteDialect = {
   // The first row gives the types. Its nulls match no key.
   rowsFromValues: (columns, rows) => `(values (${[columns.map(noValueOf).join(', '), ...rows].join('), (')}))`,
   updateJoin: { kind: 'from' },
+  // The offset keeps the planner from joining the updated table in before the locks.
+  lockingInOrder: (source, target, match) =>
+    `(select v.* from ${source}, lateral (select from ${target} where ${match} for no key update) as locked offset 0) as v`,
   checksDeletesAfter: 'statement',
+  seePastSnapshot: false,
   upsertNamesKey: true,
   async nextValues(sequence, count, send) {
     const sql = 'select nextval($1::text::regclass) from generate_series(1, $2::int4)';

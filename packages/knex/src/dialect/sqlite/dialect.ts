@@ -63,6 +63,7 @@ const writes: WriteDialect = {
   rowsFromValues: (_, rows) => `(values (${rows.join('), (')}))`,
   updateJoin: { kind: 'from' },
   checksDeletesAfter: 'statement, but for actions',
+  seePastSnapshot: false,
   upsertNamesKey: true,
   async nextValues({ name }, count, send) {
     const sql =
