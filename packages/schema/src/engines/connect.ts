@@ -1,7 +1,7 @@
 import { TransactionError } from '@perdure/core';
 import { runtimeOf } from '@perdure/core/internal';
 import type { Orm } from '@perdure/knex';
-import { databaseOf } from '@perdure/knex/internal';
+import { databaseOf, type HeldConnection } from '@perdure/knex/internal';
 import type { Dialect } from '../dialect.js';
 import type { RunSql } from '../sql/rows.js';
 import type { Engine } from './engine.js';
@@ -17,7 +17,7 @@ const ENGINES: Readonly<Record<string, (dialect: Dialect) => Engine>> = {
 };
 
 /** DDL runs on a connection of its own, where it could wait for ever on the locks of the transaction around it. */
-export async function engineOf(orm: Orm, caller: string): Promise<Engine> {
+async function engineOf(orm: Orm, caller: string): Promise<Engine> {
   if (await runtimeOf(orm).read(async (operations) => operations.inTransaction)) {
     throw new TransactionError(`${caller} cannot be part of a transaction. Call it before or after.`);
   }
@@ -30,8 +30,8 @@ export async function engineOf(orm: Orm, caller: string): Promise<Engine> {
 export async function withEngine<Result>(
   orm: Orm,
   caller: string,
-  work: (engine: Engine, run: RunSql) => Promise<Result>,
+  work: (engine: Engine, run: RunSql, connection: HeldConnection) => Promise<Result>,
 ): Promise<Result> {
   const engine = await engineOf(orm, caller);
-  return databaseOf(orm).withConnection((run) => work(engine, run));
+  return databaseOf(orm).withConnection((run, connection) => work(engine, run, connection));
 }

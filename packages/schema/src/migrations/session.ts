@@ -1,6 +1,7 @@
 import type { Orm } from '@perdure/knex';
-import type { Knex } from 'knex';
-import { engineOf } from '../engines/connect.js';
+import type { HeldConnection } from '@perdure/knex/internal';
+import { knex as makeKnex, type Knex } from 'knex';
+import { withEngine } from '../engines/connect.js';
 import type { Engine } from '../engines/engine.js';
 import type { RunSql } from '../sql/rows.js';
 
@@ -27,98 +28,96 @@ export interface Session {
   spell(query: KnexQuery): string;
 }
 
-/** The parts of Knex's client that are replaced here. Knex's version is pinned for them. */
+/** The parts of Knex's client that are used here. Knex's version is pinned for them. */
 interface Client {
-  config: object;
-  logger: object;
+  readonly config: Knex.Config;
   transacting: boolean;
-  acquireConnection(): Promise<object>;
-  releaseConnection(connection: object): Promise<void>;
+  prepBindings(bindings: unknown): unknown;
   positionBindings(sql: string): string;
   query(connection: object, query: KnexQuery | string): Promise<unknown>;
 }
 
-export async function withSession<Result>(
+const SHARED_FIELDS = ['version', 'isMariaDB', 'driver', 'connectionSettings'];
+
+export function withSession<Result>(
   orm: Orm,
   caller: string,
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
-  const engine = await engineOf(orm, caller);
-  // The Knex that is lent here has a client of its own, whose statements are reported and whose errors are portable.
-  return orm.withKnex(async (knex) => {
+  return withEngine(orm, caller, (engine, run, connection) => {
+    let interceptor: Interceptor | undefined;
+    const knex = pinnedKnex(orm.knex, connection, (query, send) =>
+      interceptor ? interceptor(query, send) : send(query),
+    );
     const client = knex.client as Client;
-    const release = client.releaseConnection.bind(client);
-    const connection = await client.acquireConnection();
-    try {
-      return await work(pin(knex, connection, (orm.knex.client as Client).config, engine));
-    } finally {
-      await release(connection);
-    }
-  });
-}
-
-function pin(knex: Knex, connection: object, config: object, engine: Engine): Session {
-  const client = knex.client as Client;
-  const base = Object.getPrototypeOf(client) as Client;
-  const send = (query: KnexQuery): Promise<unknown> =>
-    base.query.call(client, connection, query).catch((error: unknown) => {
-      // By this number Knex knows a savepoint that MySQL's DDL has ended.
-      const { errno } = ((error as Error).cause ?? {}) as { errno?: number };
-      throw errno === undefined ? error : Object.assign(error as Error, { errno });
-    });
-  let interceptor: Interceptor | undefined;
-
-  // Knex makes the clients of its migrator and its transactions from `constructor.prototype`.
-  const prototype = Object.assign(Object.create(base) as Client, {
-    query(_: object, given: KnexQuery | string): Promise<unknown> {
-      const query = typeof given === 'string' ? { sql: given } : given;
-      return interceptor ? interceptor(query, send) : send(query);
-    },
-  });
-  Object.setPrototypeOf(client, Object.assign(prototype, { constructor: { prototype } }));
-  const silent = (): void => undefined;
-  Object.assign(client, {
-    config: { ...config, compileSqlOnError: false, migrations: undefined },
-    // What the migrator logs, it throws too.
-    logger: { debug: silent, warn: silent, error: silent, deprecate: silent },
-    acquireConnection: async () => connection,
-    releaseConnection: async () => undefined,
-  });
-
-  const run: RunSql = async (sql) => resultOf(await send({ sql }));
-  return {
-    engine,
-    knex,
-    run,
-    async intercepting<Result>(given: Interceptor, work: () => Result): Promise<Awaited<Result>> {
-      interceptor = given;
-      try {
-        return await work();
-      } finally {
-        interceptor = undefined;
-      }
-    },
-    transaction: (work) =>
-      engine.migrations.transaction(run, async () => {
-        client.transacting = true;
+    return work({
+      engine,
+      knex,
+      run,
+      async intercepting<Value>(given: Interceptor, task: () => Value): Promise<Awaited<Value>> {
+        interceptor = given;
         try {
-          return await work();
+          return await task();
         } finally {
-          client.transacting = false;
+          interceptor = undefined;
         }
-      }),
-    spell: ({ sql, bindings = [], options }) =>
-      bindings.length > 0
-        ? knex.raw(sql, bindings as Knex.RawBinding[]).toString()
-        : (options?.text ?? client.positionBindings(sql)),
-  };
+      },
+      transaction: (task) =>
+        engine.migrations.transaction(run, async () => {
+          client.transacting = true;
+          try {
+            return await task();
+          } finally {
+            client.transacting = false;
+          }
+        }),
+      spell({ sql, bindings = [], options }) {
+        if (bindings.length > 0) return knex.raw(sql, bindings as Knex.RawBinding[]).toString();
+        return options?.text ?? client.positionBindings(sql);
+      },
+    });
+  });
 }
 
-/** Each driver has its own way to give rows: as they are, first in a pair, or under `rows`. */
-function resultOf(answer: unknown): Awaited<ReturnType<RunSql>> {
-  const { response } = answer as { response: unknown[] | { rows?: unknown[] } };
-  const isPair = Array.isArray(response) && (Array.isArray(response[0]) || response.includes(undefined));
-  const list = isPair ? response[0] : Array.isArray(response) ? response : response.rows;
-  const rows = Array.isArray(list) ? (list as object[]) : [];
-  return { columns: Object.keys(rows[0] ?? {}), rows: rows.map((row): unknown[] => Object.values(row)) };
+/** A class, as Knex makes the clients of its migrator and its transactions from that of the first. */
+function pinnedKnex(source: Knex, connection: HeldConnection, intercept: Interceptor): Knex {
+  const original = source.client as Client;
+  class PinnedClient extends (original.constructor as new (config: Knex.Config) => Client) {
+    async acquireConnection(): Promise<object> {
+      return connection.raw;
+    }
+
+    async releaseConnection(): Promise<void> {
+      // The session releases it.
+    }
+
+    override prepBindings(bindings: unknown): unknown {
+      return original.prepBindings(bindings);
+    }
+
+    override query(raw: object, given: KnexQuery | string): Promise<unknown> {
+      return intercept(typeof given === 'string' ? { sql: given } : given, (query) =>
+        connection.observe(query, () => super.query(raw, query)).catch(rethrowWithNumber),
+      );
+    }
+  }
+  const silent = (): void => undefined;
+  const knex = makeKnex({
+    ...original.config,
+    client: PinnedClient as unknown as typeof Knex.Client,
+    connection: undefined,
+    pool: undefined,
+    migrations: undefined,
+    compileSqlOnError: false,
+    // What the migrator logs, it throws too.
+    log: { debug: silent, warn: silent, error: silent, deprecate: silent },
+  });
+  for (const name of SHARED_FIELDS) Reflect.set(knex.client as Client, name, Reflect.get(original, name));
+  return Object.assign(knex, { userParams: source.userParams });
+}
+
+/** By its number, Knex knows the error for a savepoint that MySQL's DDL has ended. */
+function rethrowWithNumber(error: unknown): never {
+  const { errno } = ((error as Error).cause ?? {}) as { errno?: number };
+  throw errno === undefined ? error : Object.assign(error as Error, { errno });
 }
