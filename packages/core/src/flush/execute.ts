@@ -89,12 +89,12 @@ async function explainMiss(
   if (first.kind === 'delete' && first.version === undefined) return notFoundError(context, subject(first));
 
   const { root, version } = first.change.record.type;
-  // Only a locking read sees past the snapshot of a repeatable-read transaction.
+  // A lock is taken only where it must be: it comes after those of the batch, out of key order, and so invites deadlocks.
   const rows = await selectByKeys(
     executor,
     root,
     batch.map((write) => subject(write).key),
-    { mode: 'read', wait: 'wait' },
+    executor.writesSeePastSnapshot ? { mode: 'read', wait: 'wait' } : undefined,
   );
   const gone = batch.find((_, index) => !rows[index]);
   const stale = batch.find((write, index) => {
