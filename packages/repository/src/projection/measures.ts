@@ -50,7 +50,7 @@ function columnOf(target: Target, fn: string): ValueTarget {
   throw refuse(target, `is not one plain column, so it has no ${fn}.`);
 }
 
-function resultType(fn: 'sum' | 'avg' | 'min' | 'max', operand: ValueTarget): ValueType {
+export function resultType(fn: 'sum' | 'avg' | 'min' | 'max', operand: ValueTarget): ValueType {
   const { type } = operand;
   const { storage } = type;
   if (fn === 'min' || fn === 'max') {
