@@ -12,7 +12,7 @@ export interface SchemaDifference {
 /** The database is not what the mappings say. `differences` lists every way. */
 export class SchemaMismatchError extends PerdureError {
   override readonly name = 'SchemaMismatchError';
-  readonly code = 'MAPPING';
+  readonly code = 'SCHEMA_MISMATCH';
 
   constructor(readonly differences: readonly SchemaDifference[]) {
     super(

@@ -23,6 +23,7 @@ export type ErrorCode =
   | 'SERIALIZATION'
   | 'LOCK_TIMEOUT'
   | 'CONNECTION'
+  | 'SCHEMA_MISMATCH'
   | 'MIGRATION';
 
 /** What an error is about, and what caused it. */

@@ -1,11 +1,11 @@
 import type { PersistenceContext } from '../context/persistence-context.js';
-import type { BeginOptions, Source } from '../store/store.js';
+import type { BeginOptions, DataSource } from '../store/store.js';
 import type { Scope } from './scope.js';
 
 /* Chooses between the primary and a replica. Only a store that has replicas comes here. */
 
 /** A context keeps to one replica, so that a page, its count and its relations agree. */
-const replicas = new WeakMap<PersistenceContext, Source>();
+const replicas = new WeakMap<PersistenceContext, DataSource>();
 const writers = new WeakSet<PersistenceContext>();
 
 /** The scope's context, and the open ones that it was started in: together they are one request. */
@@ -23,7 +23,7 @@ export function keepOnPrimary(scope: Scope): void {
 }
 
 /** Where work that is marked `readOnly` goes. */
-export function sourceForReading(scope: Scope): Source {
+export function sourceForReading(scope: Scope): DataSource {
   const { context, environment } = scope;
   if (contextsAround(scope).some((each) => writers.has(each))) return environment.store;
   let replica = replicas.get(context);
@@ -32,7 +32,7 @@ export function sourceForReading(scope: Scope): Source {
 }
 
 /** Where the transactions of a scope begin. */
-export function routedFrom(scope: Scope): Pick<Source, 'begin'> {
+export function routedFrom(scope: Scope): Pick<DataSource, 'begin'> {
   return {
     begin(options: BeginOptions) {
       // SQL of the user's own may write unseen, so every transaction that could have written counts.

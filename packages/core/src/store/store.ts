@@ -2,13 +2,14 @@ import type { MappingFeatures } from '../metamodel/metamodel.js';
 import type { Sequence } from '../metamodel/table.js';
 import type { StoredValue } from '../metamodel/value-type.js';
 import type { Parameter, ReadQuery, WriteQuery } from '../query/model.js';
+import type { Tracing } from '../support/tracing.js';
 import type { Deadline } from '../transaction/deadline.js';
 import type { DeleteBatch, InsertBatch, Row, UpdateBatch } from './batches.js';
 import type { ChunkStream, NativeResult, NativeStatement, SqlSyntax } from './native.js';
 import type { UpsertBatch } from './upsert.js';
 
 /** Somewhere to send statements. */
-export interface Source {
+export interface DataSource {
   /** Runs each statement on a connection from the pool, outside any transaction. */
   readonly pool: Executor;
   /** Fails at once with a `TransactionError` where waiting for a connection could never end; so does `pool`. */
@@ -16,11 +17,12 @@ export interface Source {
 }
 
 /** Everything that the core asks of a database. Every failure is a `PerdureError`. As a source, it is the primary. */
-export interface Store extends Source {
+export interface Store extends DataSource {
   readonly features: StoreFeatures;
   readonly syntax: SqlSyntax;
+  readonly tracing: Tracing;
   /** Only there if it has replicas. Picks one, for reading only. Another server takes over while that one is down. */
-  readonly replica?: (() => Source) | undefined;
+  readonly replica?: (() => DataSource) | undefined;
   close(): Promise<void>;
 }
 
@@ -59,6 +61,8 @@ export interface Executor {
   native(statement: NativeStatement): Promise<NativeResult>;
   /** As `selectChunks`. */
   nativeChunks(statement: NativeStatement, chunkSize: number): ChunkStream<NativeResult>;
+  /** Only there if it has no connection of its own. Gives the user's SQL the executor that has one. */
+  lend?<Result>(use: (executor: Executor) => Promise<Result>): Promise<Result>;
 }
 
 /**

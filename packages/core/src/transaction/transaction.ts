@@ -1,6 +1,6 @@
 import { TransactionError } from '../errors/index.js';
 import type { FlushTarget } from '../flush/flush.js';
-import type { BeginOptions, Executor, Source, StoreTransaction } from '../store/store.js';
+import type { BeginOptions, Executor, DataSource, StoreTransaction } from '../store/store.js';
 
 /** A transaction, or a savepoint in one. */
 export class Transaction implements FlushTarget {
@@ -24,7 +24,7 @@ export class Transaction implements FlushTarget {
   #ended = false;
 
   constructor(
-    private readonly source: Pick<Source, 'begin'>,
+    private readonly source: Pick<DataSource, 'begin'>,
     readonly options: BeginOptions,
     /** For a savepoint, the transaction or savepoint around it. */
     readonly parent?: Transaction,

@@ -1,4 +1,12 @@
-import type { BeginOptions, Metamodel, Source, SqlSyntax, Store, StoreFeatures } from '@perdure/core/internal';
+import {
+  Tracing,
+  type BeginOptions,
+  type Metamodel,
+  type DataSource,
+  type SqlSyntax,
+  type Store,
+  type StoreFeatures,
+} from '@perdure/core/internal';
 import type { Knex } from 'knex';
 import { BatchWriter } from '../batches/batch-writer.js';
 import { QueryCompiler } from '../compiler/query-compiler.js';
@@ -7,6 +15,7 @@ import type { Backend, KnexClient, Server } from '../dialect/driver.js';
 import { ErrorTranslator } from '../errors/error-translator.js';
 import { ConnectionPool } from './connection-pool.js';
 import { routeThrough } from './connection.js';
+import type { SqlTools } from './executor.js';
 import { PoolExecutor } from './pool-executor.js';
 import { QueryListeners } from './query-listeners.js';
 import { ReplicaReader } from './replica-reader.js';
@@ -37,8 +46,10 @@ export class KnexStore implements Store {
   readonly features: StoreFeatures;
   readonly syntax: SqlSyntax;
   readonly pool: PoolExecutor;
-  readonly replica: (() => Source) | undefined;
+  readonly replica: (() => DataSource) | undefined;
   readonly listeners: QueryListeners;
+  readonly tracing = new Tracing();
+  readonly tools: SqlTools;
   /** The open transactions that the calling code is inside, on any server. */
   heldByCaller: () => readonly object[] = () => [];
   readonly #owned: boolean;
@@ -54,13 +65,19 @@ export class KnexStore implements Store {
     this.syntax = dialect.syntax;
     this.listeners = new QueryListeners(warn);
 
-    const services = { listeners: this.listeners, errors: new ErrorTranslator(backend, metamodel, revealValues), warn };
+    const services = {
+      listeners: this.listeners,
+      tracing: this.tracing,
+      errors: new ErrorTranslator(backend, metamodel, revealValues),
+      warn,
+    };
     const tools = {
       dialect,
       metamodel,
       compiler: new QueryCompiler(dialect),
       batches: new BatchWriter(dialect, metamodel),
     };
+    this.tools = tools;
     const poolOf = (client: KnexClient, target: Server): PoolExecutor => {
       const connections = new ConnectionPool(client, target, { ...services, route: routeThrough(client) });
       connections.heldByCaller =

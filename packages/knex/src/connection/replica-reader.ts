@@ -1,5 +1,5 @@
 import { ConnectionError } from '@perdure/core';
-import type { BeginOptions, Source } from '@perdure/core/internal';
+import type { BeginOptions, DataSource } from '@perdure/core/internal';
 import type { Cursor } from '../dialect/driver.js';
 import type { Statement } from '../sql/statement.js';
 import { SqlExecutor, type SqlTools, type Work } from './executor.js';
@@ -8,7 +8,7 @@ import type { Replica } from './replica.js';
 import type { SqlTransaction } from './transaction.js';
 
 /** Reads from one replica for as long as it answers, then from the next, and with none left from the primary. */
-export class ReplicaReader extends SqlExecutor implements Source {
+export class ReplicaReader extends SqlExecutor implements DataSource {
   readonly pool = this;
 
   constructor(
