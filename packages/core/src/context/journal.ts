@@ -1,6 +1,7 @@
 import type { SlotProperty } from '../metamodel/entity-type.js';
 import type { EntityRecord } from './entity-record.js';
 import { readSlot, writeSlot } from './property-access.js';
+import { isSameRow } from './references.js';
 
 interface Step {
   /** Set where undoing it changes nothing but this record and its instance. */
@@ -18,7 +19,11 @@ class Assignment implements Step {
   ) {}
 
   undo(): void {
-    if (readSlot(this.record, this.property) === this.written) writeSlot(this.record, this.property, this.previous);
+    const { record, property, written } = this;
+    const value = readSlot(record, property);
+    // A read may have put another instance of the same row there.
+    if (value === written || (property.kind === 'to-one' && isSameRow(property.target, value, written)))
+      writeSlot(record, property, this.previous);
   }
 }
 

@@ -1,10 +1,11 @@
+import { EntityStateError } from '../errors/index.js';
 import type { EntityType } from '../metamodel/entity-type.js';
 import { hashKey } from '../metamodel/keys.js';
 import type { Key, StoredValue } from '../metamodel/value-type.js';
 import { isSlotEdited } from './edits.js';
-import { isKnown, type EntityRecord } from './entity-record.js';
+import { isKnown, recordOf, UNLOADED, type EntityRecord } from './entity-record.js';
 import type { PersistenceContext } from './persistence-context.js';
-import { toValue, writeSlot } from './property-access.js';
+import { readSlot, replaceMembers, toValue, writeSlot } from './property-access.js';
 
 /* A row whose instance left the context after a write can be read into another, which then shows that write too. */
 
@@ -20,10 +21,10 @@ export function undoUpdateInCopies(
   after: readonly unknown[],
 ): void {
   const { type, key } = record;
-  const departed = key && context.departed.size > 0 ? context.departed.get(rowName(type, key)) : undefined;
-  if (!departed || !type.version) return;
+  if (record.context === context || !key || !type.version) return;
+  const departed = context.departed.get(rowName(type, key)) ?? [];
   const { slot: versionSlot } = type.version;
-  for (const copy of [...departed, context.identityMap.get(type, key!)]) {
+  for (const copy of [...departed, context.identityMap.get(type, key)]) {
     if (copy === record || copy?.type !== type || copy.snapshot[versionSlot] !== after[versionSlot]) continue;
     for (const property of type.slots) {
       const previous = before[property.slot];
@@ -37,8 +38,42 @@ export function undoUpdateInCopies(
   }
 }
 
+const phantomInstances = new WeakSet<object>();
+
+/** The id of a row whose INSERT was rolled back may be another row's by now. */
+export function assertNoPhantom(instance: object): void {
+  if (!phantomInstances.has(instance)) return;
+  const { name } = recordOf(instance)!.type;
+  throw new EntityStateError(
+    `This ${name} was read from a row whose insert was rolled back. Use the instance that was persisted, which is new again.`,
+    { entity: name },
+  );
+}
+
 /** Lets go of an instance that was read after an undone INSERT, so that the original can be persisted again. */
 export function undoInsertInCopy(context: PersistenceContext, record: EntityRecord): void {
   const copy = record.key && context.identityMap.get(record.type, record.key);
-  if (copy && copy !== record && copy.stored) context.release(copy);
+  if (!copy?.stored || copy === record) return;
+  context.release(copy);
+  phantomInstances.add(copy.instance);
+  (context.phantoms ??= new Map()).set(copy.instance, record.instance);
+}
+
+/** Points at the originals again whatever a read has pointed at such copies. Their ids may be given to other rows. */
+export function replacePhantoms(context: PersistenceContext): void {
+  const { phantoms } = context;
+  if (!phantoms) return;
+  context.phantoms = undefined;
+  const originalOf = (member: unknown): unknown => phantoms.get(member as object) ?? member;
+  for (const record of new Set([...context.inserts, ...context.identityMap.records()])) {
+    for (const relation of record.type.relations) {
+      const known = record.snapshot[relation.slot];
+      if (known === UNLOADED) continue;
+      if (known !== undefined)
+        record.snapshot[relation.slot] = Array.isArray(known) ? known.map(originalOf) : originalOf(known);
+      const value = readSlot(record, relation);
+      if (relation.kind === 'to-many' && Array.isArray(value)) replaceMembers(record, relation, value.map(originalOf));
+      else if (originalOf(value) !== value) writeSlot(record, relation, originalOf(value));
+    }
+  }
 }

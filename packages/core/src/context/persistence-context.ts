@@ -4,6 +4,7 @@ import type { Key, StoredValue } from '../metamodel/value-type.js';
 import type { CoreOptions } from '../session/options.js';
 import { append } from '../support/collections.js';
 import type { EntityRecord, Removal } from './entity-record.js';
+import { revealMember, type Hiding } from './hidden-members.js';
 import { IdentityMap } from './identity-map.js';
 import { Journal } from './journal.js';
 import { rowName } from './later-copies.js';
@@ -44,6 +45,8 @@ export class PersistenceContext {
   /** Persisted again after a removal, which the removal of their holder must not undo. */
   readonly revived = new Set<EntityRecord>();
   cascadedMembers: CascadedMembers[] = [];
+  /** By removed record: the relations that were loaded without it. */
+  readonly hidings = new Map<EntityRecord, Hiding[]>();
   /** By source instance: merges that await a flush, and those that await the commit. */
   readonly merges = new Map<object, Merged>();
   readonly flushedMerges = new Map<object, Merged>();
@@ -54,6 +57,8 @@ export class PersistenceContext {
   readonly versionsBefore = new Map<EntityRecord, StoredValue>();
   /** By row: the records that left the context after the open transaction had raised its version. */
   readonly departed = new Map<string, EntityRecord[]>();
+  /** During a rollback: for each instance that was read after an undone INSERT, the one that was inserted. */
+  phantoms: Map<object, object> | undefined = undefined;
   /** What stood in the id of new instances that were given a uuid. */
   readonly unsetIds = new Map<EntityRecord, null | undefined>();
   /** Domain events that await the commit. */
@@ -95,6 +100,7 @@ export class PersistenceContext {
     record.removal = undefined;
     this.removals.delete(record);
     if (!record.stored) this.inserts.add(record);
+    revealMember(this, record);
     if (record.key) this.register(record, record.key);
   }
 
@@ -114,10 +120,12 @@ export class PersistenceContext {
   /** Takes a record out of the context: detached if it has or had a row, and else new again. */
   release(record: EntityRecord): void {
     if (record.context !== this) return;
-    if (this.versionsBefore.size > 0 && record.stored && record.key) {
+    if (this.versionsBefore.size + this.departed.size > 0 && record.stored && record.key) {
       const row = rowName(record.type, record.key);
       if (this.versionsBefore.has(record) || this.departed.has(row)) append(this.departed, row, record);
     }
+    if (record.removal?.done) this.hidings.delete(record);
+    else if (record.removal) revealMember(this, record);
     this.identityMap.delete(record);
     this.inserts.delete(record);
     this.removals.delete(record);

@@ -35,6 +35,9 @@ export function acceptChanges(context: PersistenceContext, changes: readonly Cha
 function undo(context: PersistenceContext, { kind, record, before, after }: Change): void {
   if (kind === 'insert') return undoInsert(context, record);
   undoUpdateInCopies(context, record, before, after);
+  // After a savepoint's rollback another writer may raise the version, and copies with the old one are stale then.
+  const { version } = record.type;
+  if (version && context.versionsBefore.get(record) === before[version.slot]) context.versionsBefore.delete(record);
   // Slots that this change left alone may have been loaded since.
   after.forEach((entry, slot) => {
     if (entry !== before[slot]) record.snapshot[slot] = before[slot];

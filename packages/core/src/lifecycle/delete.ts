@@ -2,6 +2,7 @@ import { EntityNotFoundError } from '../errors/index.js';
 import { goneError, notFoundError, staleError } from '../context/describe.js';
 import { recordOf, type EntityRecord, type Removal } from '../context/entity-record.js';
 import { collectEvents } from '../context/events.js';
+import { assertNoPhantom } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import type { Fields } from '../context/property-access.js';
 import { keyOf, referenceTo } from '../context/references.js';
@@ -50,6 +51,7 @@ export async function deleteTargets(
     }
     const { instance } = target;
     const type = typeOfEntity(context, instance);
+    assertNoPhantom(instance);
     const standing = standingOf(context, type, instance);
     const key = standing === 'detached' || standing === 'undecided' ? keyOf(type, instance) : undefined;
     if (standing === 'managed' || (standing === 'removed' && !mustExist)) managed.push(instance);

@@ -103,6 +103,9 @@ function giveMembers(
   const isHidden = ({ record }: Member): boolean =>
     record?.removal !== undefined && !holder.removal && !(held ??= new Set([previous].flat())).has(record.instance);
   const members = found.some(isHidden) ? found.filter((member) => !isHidden(member)) : found;
+  if (members !== found && property.kind !== 'elements')
+    for (const { record } of found.filter(isHidden))
+      append(holder.context!.hidings, record!, { holder, relation: property });
   const known = members.map(({ row, record }) => record?.instance ?? row);
   if (positionAt !== undefined && members.some(({ row }, index) => row[positionAt] !== index))
     irregularPositions.add(known);

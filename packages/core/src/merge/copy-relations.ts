@@ -2,9 +2,10 @@ import { EntityStateError } from '../errors/index.js';
 import { about, describe, pathOf } from '../context/describe.js';
 import { isIdentical, isOrdered, relationMatches } from '../context/edits.js';
 import { isKnown, type EntityRecord } from '../context/entity-record.js';
+import { revealMember } from '../context/hidden-members.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { membersOf, readSlot, replaceMembers, writeSlot } from '../context/property-access.js';
-import { rowIdentity } from '../context/references.js';
+import { knownRecord, rowIdentity } from '../context/references.js';
 import type { Relation } from '../metamodel/entity-type.js';
 import { hasOtherParent } from './merge-graph.js';
 import type { MergeNode } from './merge-node.js';
@@ -57,6 +58,7 @@ export function copyRelation(
   const given = members.map(toManaged);
   const known = node.baseline?.[relation.slot];
   const identify = (member: object): unknown => rowIdentity(relation.target, member);
+  revealSeenMembers(target.context!, relation, known);
   if (relation.kind === 'to-one') {
     const [previous] = isKnown(known) ? membersOf(relation, known) : [];
     const [current] = membersOf(relation, readSlot(target, relation));
@@ -84,6 +86,15 @@ export function copyRelation(
     result.sort((a, b) => (places.get(identify(a)) ?? places.size) - (places.get(identify(b)) ?? places.size));
   }
   replaceMembers(target, relation, result);
+}
+
+/** The source may have dropped a member that is removed here. That must hold even if the removal is cancelled. */
+function revealSeenMembers(context: PersistenceContext, relation: Relation, known: unknown): void {
+  if (context.hidings.size === 0 || !isKnown(known)) return;
+  for (const member of membersOf(relation, known)) {
+    const record = knownRecord(context, relation.target, member);
+    if (record?.stored) revealMember(context, record);
+  }
 }
 
 /** Points the relation of a new or managed instance at managed instances. A rollback points it back. */

@@ -1,6 +1,7 @@
 import { ValidationError } from '../errors/index.js';
 import { isEdited } from '../context/edits.js';
 import { recordAs, recordOf } from '../context/entity-record.js';
+import { assertNoPhantom } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { membersOf, type Fields } from '../context/property-access.js';
 import { isSameRow, keyFromFields, keyOf } from '../context/references.js';
@@ -109,6 +110,7 @@ export class MergeGraph {
     const type = typeOfEntity(context, source);
     const standing = standingOf(context, type, source);
     const record = recordAs(source, type);
+    assertNoPhantom(source);
     const enters = merges || via?.cascade.persist === true;
     if (record?.context === context && record.removal && via && (this.passesRemoved || !merges)) return undefined;
     if (standing === 'removed')

@@ -105,7 +105,11 @@ export class ScopeOperations implements Operations {
   release(instances: readonly object[]): void {
     const { context, transaction, isFlushing } = this.scope;
     const records = instances.map((instance) => recordOf(instance)!);
-    for (const record of records) context.release(record);
+    for (const record of records) {
+      // Or the context would remember it for a rollback, and a stream's memory would grow.
+      context.versionsBefore.delete(record);
+      context.release(record);
+    }
     if (transaction && !isFlushing) context.journal.letGo(records, transaction.journalMark);
   }
 

@@ -1,6 +1,7 @@
 import { isEdited } from '../context/edits.js';
 import { recordOf, type EntityRecord } from '../context/entity-record.js';
 import { heldEvents } from '../context/events.js';
+import { replacePhantoms } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { readSlot, replaceMembers, writeSlot } from '../context/property-access.js';
 import { updateMergedSources } from '../merge/update-sources.js';
@@ -28,6 +29,7 @@ export function commitMemory(context: PersistenceContext): PersistenceContext['e
  */
 export function rollBackMemory(context: PersistenceContext, mark: number): EntityRecord[] {
   context.journal.undoTo(mark);
+  replacePhantoms(context);
   for (const record of context.removals) if (record.stored) context.unmarkRemoved(record);
   for (const record of [...context.removals, ...context.inserts]) context.release(record);
   context.revived.clear();

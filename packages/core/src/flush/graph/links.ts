@@ -10,7 +10,7 @@ import type { RelationEdit } from './relation-edits.js';
 
 /* Relations kept in a link table. */
 
-/** A link that was edited from the inverse side, whose owning collection is not loaded and so cannot show it. */
+/** A link that was edited from the inverse side, whose owning collection is not loaded, or out of date, and so cannot show it. */
 export interface UnseenLink {
   readonly relation: ToManyProperty;
   readonly holder: EntityRecord;
@@ -32,7 +32,8 @@ export function applyLinkEdits(
     const mirror = (member: EntityRecord, present: boolean): void => {
       if (!opposite || member.removal) return;
       if (isInMemory(member, opposite)) fixUps[present ? 'add' : 'drop'](member, opposite, holder);
-      else if (!relation.owning) unseen.push({ relation: opposite, holder: member, member: holder, present });
+      if (!relation.owning && !canShow(context, member, opposite, holder, present))
+        unseen.push({ relation: opposite, holder: member, member: holder, present });
     };
     for (const member of dropped) mirror(member, false);
     for (const member of added) {
@@ -46,6 +47,20 @@ export function applyLinkEdits(
   for (const [relation, taken] of takers) takeFromOtherHolders(context, relation, taken, fixUps);
   for (const { holder } of unseen) fixUps.touch(holder);
   return unseen;
+}
+
+/** A collection that was read before the transaction, or before a rollback, may wrongly have the change already. */
+function canShow(
+  context: PersistenceContext,
+  owner: EntityRecord,
+  relation: Relation,
+  member: EntityRecord,
+  present: boolean,
+): boolean {
+  if (!isInMemory(owner, relation)) return false;
+  if (!owner.stored || (owner.epoch === context.epoch && !owner.outdated?.has(relation))) return true;
+  const known = membersOf(relation, owner.snapshot[relation.slot]);
+  return known.some((instance) => knownRecord(context, relation.target, instance) === member) !== present;
 }
 
 /** A member of a one-to-many has one holder. */

@@ -1,6 +1,7 @@
 import { notFoundError } from '../../context/describe.js';
-import { isOrdered } from '../../context/edits.js';
+import { isEdited, isOrdered } from '../../context/edits.js';
 import { UNKNOWN, type EntityRecord } from '../../context/entity-record.js';
+import { isSameRow } from '../../context/references.js';
 import type { Workspace } from '../../context/workspace.js';
 import { fetchRecords } from '../../loading/fetch.js';
 import { loadMembers } from '../../loading/load-members.js';
@@ -36,10 +37,17 @@ export class Missing {
     }
   }
 
-  otherSideOf({ relation, added, dropped }: RelationEdit): void {
+  otherSideOf({ holder: parent, relation, added, dropped }: RelationEdit): void {
     const { opposite } = relation;
-    if (relation.join.kind === 'target-columns')
+    if (relation.join.kind === 'target-columns') {
       for (const children of [added, dropped]) for (const child of children) this.rowOf(child);
+      // An old reading of a child that names this parent already would make the link look written.
+      for (const child of added) {
+        if (!child.stored || child.removal || child.epoch === child.context!.epoch) continue;
+        if (isSameRow(opposite!.target, child.snapshot[opposite!.slot], parent.instance) && !isEdited(child))
+          this.#rows.add(child);
+      }
+    }
     // A newcomer goes to the end of a list, so the list has to be known.
     if (!opposite || !isOrdered(opposite)) return;
     for (const holder of added)

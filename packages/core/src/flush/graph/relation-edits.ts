@@ -2,6 +2,7 @@ import { EntityStateError, ValidationError } from '../../errors/index.js';
 import { about, describe, pathOf } from '../../context/describe.js';
 import { isOrdered, slotMatches } from '../../context/edits.js';
 import { recordAs, recordOf, UNKNOWN, UNLOADED, type EntityRecord } from '../../context/entity-record.js';
+import { assertNoPhantom } from '../../context/later-copies.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
 import { membersOf, NONE, readSlot } from '../../context/property-access.js';
 import { isSameRow, keyOf, knownRecord, recordFor } from '../../context/references.js';
@@ -61,7 +62,11 @@ export function findRelationEdits(context: PersistenceContext, touched: readonly
 }
 
 /** A new instance has no row, even if its assigned id names one. */
-export function rowRecordFor(context: PersistenceContext, relation: Relation, instance: object): EntityRecord | undefined {
+export function rowRecordFor(
+  context: PersistenceContext,
+  relation: Relation,
+  instance: object,
+): EntityRecord | undefined {
   const record = recordOf(instance);
   if (record?.context === context) return record;
   const type = context.metamodel.typeOfInstance(instance);
@@ -73,7 +78,7 @@ export function recordsFor(
   relation: Relation,
   members: readonly object[],
 ): readonly EntityRecord[] {
-  return members.length === 0 ? NONE : defined(members.map((member) => recordFor(context, relation, member)));
+  return members.length === 0 ? NONE : defined(members.map((member) => rowRecordFor(context, relation, member)));
 }
 
 export function difference(
@@ -101,6 +106,7 @@ function resolveMembers(context: PersistenceContext, item: TouchedRelation, loos
       if ((linkedBefore ??= new Set(item.before)).has(member)) {
         record = recordFor(context, relation, member);
       } else if (standing === 'detached') {
+        if (!holder.removal) assertNoPhantom(member);
         if (!holder.removal) assertNoUnsavedEdits(context, item, recordAs(member, type));
         record = recordFor(context, relation, member);
       } else {
@@ -161,7 +167,9 @@ function isWrittenFromOtherSide(
   const { opposite } = relation;
   if (!opposite || opposite.shadow) return false;
   const [now, before] = [new Set(membersOf(relation, value)), new Set(membersOf(relation, known))];
-  return [...now, ...before].every((member) => {
+  // A new partner puts out the old one, which need not say so too.
+  const involved = relation.kind === 'to-one' && now.size > 0 ? [...now] : [...now, ...before];
+  return involved.every((member) => {
     if (now.has(member) === before.has(member)) return true;
     const record = knownRecord(context, relation.target, member);
     if (!record || record.snapshot[opposite.slot] === UNLOADED) return false;

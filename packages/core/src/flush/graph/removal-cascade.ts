@@ -39,6 +39,8 @@ export function cascadeRemovals(
     }
     if (holder.epoch !== context.epoch) {
       markCollectionsOutdated(holder);
+      const { epoch } = holder;
+      context.journal.onUndo(() => (holder.epoch = epoch), holder);
       holder.epoch = context.epoch;
     }
     for (const relation of relationsConcerned(holder.type)) {
@@ -49,6 +51,10 @@ export function cascadeRemovals(
           removeInFlush(context, member, { via: { holder, relation }, classKnown: true });
           queue.push(member);
         }
+      } else {
+        // A detached child is unlinked through the context's own record of its row.
+        for (const child of recordsFor(context, relation, membersOf(relation, holder.snapshot[relation.slot])))
+          if (!child.loaded && !child.removal) waiting.rows.push(child);
       }
     }
   }
@@ -109,7 +115,10 @@ export async function loadRemovedRows(workspace: Workspace, records: readonly En
   );
   for (const [record, actual] of unmatched) {
     const { removal } = record;
-    if (!removal) continue;
+    if (!removal) {
+      if (!actual) context.markDeleted(record, { lostLinks: true });
+      continue;
+    }
     if (actual && record.type.family.includes(actual.type)) removeInFlush(context, actual, removal);
     else if (removal.version !== undefined && removal.version !== null) throw goneError(context, record);
     else if (removal.mustExist) throw notFoundError(context, record);
