@@ -2,6 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openHost } from './database/scratch.js';
 import { describeRun } from './measure/environment.js';
+import { watchForInterruption } from './measure/interruption.js';
 import { measureDatabase } from './measure/measure-database.js';
 import { recordProfile } from './measure/profile.js';
 import { parseOptions } from './options.js';
@@ -14,6 +15,7 @@ async function main(): Promise<void> {
   const results = describeRun(process.argv.slice(2));
   const jsonFile = join(options.out, 'results.json');
   mkdirSync(options.out, { recursive: true });
+  watchForInterruption();
 
   for (const database of options.databases) {
     showProgress(`${database}, setting up`);

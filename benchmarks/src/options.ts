@@ -93,10 +93,10 @@ export function parseOptions(args: string[]): Options {
     workloads: standardWorkloads.filter((name) => picked.includes(name)),
     checks: checkNames.filter((name) => picked.includes(name)),
     pace: {
-      warmUps: quick ? 2 : 3,
+      warmUps: quick ? 1 : 3,
       minRounds: rounds ?? (quick ? 3 : 5),
-      maxRounds: rounds ?? 24,
-      seconds: count('seconds', values.seconds) ?? (quick ? 3 : 9),
+      maxRounds: rounds ?? 18,
+      seconds: count('seconds', values.seconds) ?? (quick ? 2 : 7),
     },
     out: resolve(process.env.INIT_CWD ?? '.', values.out ?? resultsFolder),
   };

@@ -19,7 +19,7 @@ export interface Workload {
 }
 
 const CLIENTS = 32;
-const STEPS_PER_CLIENT = 10;
+const STEPS_PER_CLIENT = 5;
 
 const authorLine = (a: Author | null | undefined): string =>
   JSON.stringify([a?.id, a?.version, a?.name, a?.email, a?.age]);

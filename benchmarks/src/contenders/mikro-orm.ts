@@ -13,7 +13,7 @@ class TimestampText extends Type<Date, string> {
     return typeof value === 'string' ? fromTimestampText(value) : value;
   }
 
-  override compareAs(): string {
+  override compareAsType(): string {
     return 'string';
   }
 }

@@ -35,7 +35,7 @@ export async function open(target: Target): Promise<Contender> {
     @VersionColumn({ type: 'int' }) version!: number;
     @Column('varchar') title!: string;
     @Column('decimal', { precision: 10, scale: 2 }) price!: string;
-    @Column(timestamp, { name: 'published_at' }) publishedAt!: Date;
+    @Column({ type: timestamp, name: 'published_at' }) publishedAt!: Date;
     @Column('int', { name: 'author_id' }) authorId!: number;
 
     @ManyToOne(() => Author, (author) => author.books)
@@ -59,7 +59,7 @@ export async function open(target: Target): Promise<Contender> {
     @VersionColumn({ type: 'int' }) version!: number;
     @Column('varchar') headline!: string;
     @Column('int') stars!: number;
-    @Column(timestamp, { name: 'written_at' }) writtenAt!: Date;
+    @Column({ type: timestamp, name: 'written_at' }) writtenAt!: Date;
   }
 
   const source = new DataSource({ ...connectionOptions(target), entities: [Author, Book, Tag, Review] });

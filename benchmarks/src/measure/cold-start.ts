@@ -6,6 +6,7 @@ import { authorValues } from '../dataset.js';
 import { showProgress } from '../report/progress.js';
 import type { DatabaseResults, Timing } from '../results.js';
 import type { Sample } from '../worker/protocol.js';
+import { throwIfInterrupted } from './interruption.js';
 import { compiledFolder, workerEnvironment } from './lane.js';
 
 /** From the start of a process to its first result. The first round only fills the file cache. */
@@ -18,6 +19,7 @@ export async function measureColdStart(
   const program = join(compiledFolder, 'worker/cold-start.js');
   for (let round = 0; round <= rounds; round++) {
     for (const [contender, timing] of Object.entries(timings)) {
+      throwIfInterrupted();
       showProgress(`${database}, cold-start, round ${round}: ${contender}`);
       const env = { ...workerEnvironment, BENCH_SETUP: JSON.stringify({ contender, database, url }) };
       const { stdout } = await promisify(execFile)(process.execPath, [program], { env });

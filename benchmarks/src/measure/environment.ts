@@ -16,7 +16,7 @@ export function describeRun(flags: readonly string[]): Results {
   const shown = flags
     .join(' ')
     .replace(/--url[ =]\S+/g, '--url <url>')
-    .replace(/--out[ =]\S+|--no-build/g, '')
+    .replace(/ ?(--out[ =]\S+|--no-build)/g, '')
     .trim();
   const memory = `${Math.round(totalmem() / 2 ** 30)} GB of memory`;
   return {

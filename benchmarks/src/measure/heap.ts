@@ -7,7 +7,7 @@ import type { Lane } from './lane.js';
 import { runRounds } from './rounds.js';
 
 export async function weigh(lane: Lane, workload: WorkloadName, times: number): Promise<number> {
-  showProgress(`${lane.fixture.database}, ${workload}, heap: ${lane.contender}`);
+  showProgress(`${lane.fixture.database}, heap, ${workload}: ${lane.contender}`);
   const samples: number[] = [];
   while (samples.length < times) {
     samples.push(await lane.ask('weigh', workload));

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Fixture } from '../database/fixture.js';
 import type { ContenderName } from '../names.js';
 import type { Commands, Reply, Request } from '../worker/protocol.js';
+import { throwIfInterrupted } from './interruption.js';
 
 export const compiledFolder = join(__dirname, '../../dist');
 export const workerEnvironment = { ...process.env, TZ: 'UTC', NODE_ENV: 'production' };
@@ -43,6 +44,7 @@ export class Lane {
       this.#settle = resolve;
       this.#child.send({ command, argument } satisfies Request);
     });
+    throwIfInterrupted();
     if ('error' in reply) throw new Error(`${this.contender} failed on ${this.fixture.database}: ${reply.error}`);
     return reply.value as Awaited<ReturnType<Commands[Name]>>;
   }

@@ -38,9 +38,9 @@ const commands: Commands = {
       const start = performance.now();
       const result = await work();
       wallMs = performance.now() - start;
+      profiler?.keepLast(wallMs);
       const { user, system } = process.cpuUsage(cpuBefore);
       cpuMs = (user + system) / 1000;
-      profiler?.keepLast(wallMs);
       return result;
     }
     const lines = await workloads[workload].run({ contender, authors, timed });
