@@ -4,7 +4,7 @@ import { workloads } from '../workloads.js';
 import { meanRatio, ratio, sharedWorkloads } from './statistics.js';
 import { contendersOf } from './tables.js';
 
-const LABELS_WIDTH = 190;
+const LABELS_WIDTH = 205;
 const PLOT_WIDTH = 220;
 const GAP = 46;
 const TOP = 104;
@@ -50,6 +50,7 @@ function panel(results: DatabaseResults, left: number, rows: readonly Row[], con
   for (let power = Math.ceil(least); power <= most; power++) {
     const at = x(2 ** power);
     parts.push(`<path d="M${at.toFixed(1)},${TOP}V${bottom}" stroke="${power === 0 ? INK : '#d1d9e0'}"/>`);
+    if (most - least > 7 && power % 2 !== 0) continue;
     parts.push(text(at, bottom + 18, `${2 ** power}×`, `text-anchor="middle" font-size="11" fill="${FAINT}"`));
   }
   rows.forEach((row, index) => {
