@@ -30,7 +30,7 @@ function copyPackage(folder, name) {
 
 function build() {
   console.error('Building Perdure and the contenders.');
-  node([tsc, '--build', 'tsconfig.build.json', '--noCheck']);
+  node(['scripts/build.mjs', '--code-only']);
   copyPackage('.', 'perdure');
   for (const name of readdirSync(join(root, 'packages'))) {
     if (existsSync(join(root, 'packages', name, 'dist'))) copyPackage(join('packages', name), `@perdure/${name}`);
@@ -48,5 +48,6 @@ if (publishes) {
   installPeers();
   if (!flags.includes('--no-build') && !flags.includes('--help')) build();
   const node22 = join(modules, 'node/bin', process.platform === 'win32' ? 'node.exe' : 'node');
-  run(node22, ['--import', 'tsx', join(here, 'src/main.ts'), ...flags]);
+  if (flags[0] === 'behaviour') run(node22, [join(here, 'behaviour.mjs')]);
+  else run(node22, ['--import', 'tsx', join(here, 'src/main.ts'), ...flags]);
 }
