@@ -1,10 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { node, root, tsc } from './lib/commands.mjs';
+// Builds every package into its `dist`. `--code-only` skips the declarations; `--check` also checks the types.
+import { build } from './build/build.mjs';
 
-// The compiler leaves the output of a deleted source file behind, and it would be packed.
-const packages = readdirSync(join(root, 'packages'), { withFileTypes: true }).filter((entry) => entry.isDirectory());
-for (const folder of ['.', ...packages.map(({ name }) => join('packages', name))]) {
-  rmSync(join(root, folder, 'dist'), { recursive: true, force: true });
-}
-node([tsc, '--build', 'tsconfig.build.json']);
+await build({ declarations: !process.argv.includes('--code-only'), check: process.argv.includes('--check') });

@@ -17,15 +17,12 @@ describe.each(folders)('packages/%s', (folder) => {
   const manifest = readJson(`packages/${folder}/package.json`);
   const { dependencies = {}, peerDependencies = {}, peerDependenciesMeta = {} } = manifest;
 
-  it('is built, bundled and exported by the root package, at its version', () => {
+  it('is bundled and exported by the root package, at its version', () => {
     expect(manifest).toMatchObject({ name, version: rootManifest.version });
     expect(rootManifest.dependencies[name]).toBe(rootManifest.version);
     expect(rootManifest.bundleDependencies).toContain(name);
     expect(rootManifest.exports[`./${folder}`]).toBe(`./dist/${folder}.js`);
     expect(read(`entries/${folder}.ts`)).toContain(`export * from '${name}';`);
-    expect(readJson('tsconfig.build.json').references).toContainEqual({
-      path: `packages/${folder}/tsconfig.build.json`,
-    });
     expect(lock.packages[`packages/${folder}`]).toMatchObject({ version: rootManifest.version });
   });
 
@@ -47,10 +44,9 @@ describe.each(folders)('packages/%s', (folder) => {
   });
 
   // A third-party package among the dependencies would be bundled, with its whole tree.
-  it('depends only on Perdure packages, which are built before it', () => {
-    const { references = [] } = readJson(`packages/${folder}/tsconfig.build.json`);
-    const built = references.map(({ path }) => [`@perdure/${path.split('/')[1]}`, rootManifest.version]);
-    expect(dependencies).toEqual(Object.fromEntries(built));
+  it('depends only on Perdure packages, at its own version', () => {
+    const siblings = folders.map((sibling) => [`@perdure/${sibling}`, rootManifest.version]);
+    expect(siblings).toEqual(expect.arrayContaining(Object.entries(dependencies)));
   });
 
   it('has its peers repeated at the root, where an install sees them', () => {

@@ -1,6 +1,5 @@
 import { ConfigurationError, type EntityClass } from '@perdure/core';
-import { isPlainObject, runtimeOf, suggestName } from '@perdure/core/internal';
-import { z } from 'zod';
+import { isPlainObject, mini, runtimeOf, suggestName } from '@perdure/core/internal';
 import { QueryDeclaration, type DeclaredMethods, type QueryDefaults } from './declared/declaration.js';
 import type { Enhancer } from './declared/enhancer.js';
 import { NULL_MEANS, type NullMeans } from './declared/null-means.js';
@@ -33,12 +32,14 @@ type WithOwn<Base, Own> = [keyof Own & keyof Base] extends [never] ? Base & Own 
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 
-const optionsSchema = z.strictObject({
-  queries: z.custom<Record<string, unknown>>(isPlainObject, 'expected a plain object').optional(),
-  nullMeans: z.enum(NULL_MEANS).optional(),
-  blank: z.boolean().optional(),
-  enhancer: z.union([z.enum(['scanner', 'wrapper']), z.custom<object>(isPlainObject)]).optional(),
-  methods: z.custom<(base: Methods) => unknown>(isFunction, 'expected a function: (base) => ({ ... })').optional(),
+const optionsSchema = mini.strictObject({
+  queries: mini.optional(mini.custom<Record<string, unknown>>(isPlainObject, 'expected a plain object')),
+  nullMeans: mini.optional(mini.enum(NULL_MEANS)),
+  blank: mini.optional(mini.boolean()),
+  enhancer: mini.optional(mini.union([mini.enum(['scanner', 'wrapper']), mini.custom<object>(isPlainObject)])),
+  methods: mini.optional(
+    mini.custom<(base: Methods) => unknown>(isFunction, 'expected a function: (base) => ({ ... })'),
+  ),
 });
 
 /**
@@ -83,8 +84,8 @@ export function createRepository(orm: object, entityClass: EntityClass, options:
   });
 }
 
-function parseOptions({ name }: EntityClass, options: unknown): z.infer<typeof optionsSchema> {
-  const parsed = optionsSchema.safeParse(options);
+function parseOptions({ name }: EntityClass, options: unknown): mini.output<typeof optionsSchema> {
+  const parsed = mini.check(optionsSchema, options);
   if (parsed.success) return parsed.data;
   const problems = parsed.error.issues.map((issue) =>
     issue.code === 'unrecognized_keys'

@@ -1,5 +1,6 @@
 import type { EntityDefinition, NamingStrategy } from '@perdure/core';
 import {
+  lazy,
   buildMetamodel,
   type Column,
   type ForeignKey,
@@ -20,10 +21,12 @@ export interface DiagramOptions {
 }
 
 // The mapping checks both.
-const OPTIONS = z.strictObject({
-  entities: z.custom<EntityDefinition[]>(),
-  naming: z.custom<NamingStrategy>().optional(),
-});
+const OPTIONS = lazy(() =>
+  z.strictObject({
+    entities: z.custom<EntityDefinition[]>(),
+    naming: z.custom<NamingStrategy>().optional(),
+  }),
+);
 
 const ANY_DATABASE: MappingFeatures = {
   databaseName: 'any database',
@@ -46,7 +49,7 @@ const ANY_DATABASE: MappingFeatures = {
  * ```
  */
 export function erDiagram(options: DiagramOptions): string {
-  const { entities, naming } = parseOptions('erDiagram', OPTIONS, options);
+  const { entities, naming } = parseOptions('erDiagram', OPTIONS(), options);
   const metamodel = buildMetamodel(entities, { features: ANY_DATABASE, naming });
   const links = linkLines(metamodel);
   const lines = ['erDiagram'];

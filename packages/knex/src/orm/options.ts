@@ -1,7 +1,6 @@
 import { ConfigurationError, type EntityDefinition, type EntityHooks, type NamingStrategy } from '@perdure/core';
-import { suggestName, type CoreOptions } from '@perdure/core/internal';
+import { mini, suggestName, type CoreOptions } from '@perdure/core/internal';
 import type { Knex } from 'knex';
-import { z } from 'zod';
 import type { Orm } from './orm.js';
 
 /** The size and the patience of the pool of connections. SQLite always has one connection, and keeps it. */
@@ -45,20 +44,16 @@ export interface OrmOptions extends CoreOptions {
   readonly check?: ((orm: Orm) => Promise<void> | void) | undefined;
 }
 
-const callback = z.custom((value) => typeof value === 'function', 'must be a function').optional();
+const callback = mini.optional(mini.custom((value) => typeof value === 'function', 'must be a function'));
 /** Timers take no more. */
-const duration = z
-  .int()
-  .min(1)
-  .max(2 ** 31 - 1)
-  .optional();
+const duration = mini.optional(mini.int().check(mini.gte(1), mini.lte(2 ** 31 - 1)));
 
 const POOL = {
-  min: z.int().min(0).optional(),
-  max: z.int().min(1).optional(),
+  min: mini.optional(mini.int().check(mini.gte(0))),
+  max: mini.optional(mini.int().check(mini.gte(1))),
   acquireTimeoutMs: duration,
   idleTimeoutMs: duration,
-} satisfies Record<keyof PoolOptions, z.ZodType>;
+} satisfies Record<keyof PoolOptions, mini.Type>;
 
 function isKnex(value: unknown): boolean {
   return typeof value === 'function' && typeof (value as Partial<Knex>).client === 'object';
@@ -66,26 +61,26 @@ function isKnex(value: unknown): boolean {
 
 // The mapping checks `entities`, `naming` and `hooks`.
 const OPTIONS = {
-  url: z.string().optional(),
-  knex: z.custom(isKnex, 'must be what knex(config) returns').optional(),
-  replicas: z.array(z.string()).optional(),
-  entities: z.custom(Array.isArray, 'must be a list of what defineEntity returns'),
-  pool: z.strictObject(POOL).optional(),
-  naming: z.unknown().optional(),
-  hooks: z.unknown().optional(),
-  prepare: z.boolean().optional(),
+  url: mini.optional(mini.string()),
+  knex: mini.optional(mini.custom(isKnex, 'must be what knex(config) returns')),
+  replicas: mini.optional(mini.array(mini.string())),
+  entities: mini.custom(Array.isArray, 'must be a list of what defineEntity returns'),
+  pool: mini.optional(mini.strictObject(POOL)),
+  naming: mini.optional(mini.unknown()),
+  hooks: mini.optional(mini.unknown()),
+  prepare: mini.optional(mini.boolean()),
   check: callback,
-  revealValues: z.boolean().optional(),
+  revealValues: mini.optional(mini.boolean()),
   onWarning: callback,
   clock: callback,
   currentUser: callback,
   onEvent: callback,
-} satisfies Record<keyof OrmOptions, z.ZodType>;
+} satisfies Record<keyof OrmOptions, mini.Type>;
 
 export const DEFAULT_POOL_SIZE = 10;
 
 export function checkOptions(options: OrmOptions): void {
-  const issues = z.strictObject(OPTIONS).safeParse(options).error?.issues;
+  const issues = mini.check(mini.strictObject(OPTIONS), options).error?.issues;
   if (issues) throw new ConfigurationError(issues.map(describe).join(' '));
 
   const { url, knex, pool, replicas = [] } = options;
@@ -104,7 +99,7 @@ export function checkOptions(options: OrmOptions): void {
   }
 }
 
-function describe(issue: z.core.$ZodIssue): string {
+function describe(issue: mini.Issue): string {
   const path = issue.path.join('.');
   if (issue.code === 'unrecognized_keys') {
     const [prefix, known] = path === '' ? ['', OPTIONS] : [`${path}.`, POOL];

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { InvalidQueryError } from '@perdure/core';
-import { InvalidValue, valueTypeFor, type SortKey, type StoredValue } from '@perdure/core/internal';
+import { InvalidValue, lazy, valueTypeFor, type SortKey, type StoredValue } from '@perdure/core/internal';
 import { z } from 'zod';
 import type { KeysetQuery, Position } from './keyset.js';
 
@@ -11,8 +11,10 @@ import type { KeysetQuery, Position } from './keyset.js';
  */
 const PREFIX = '1.';
 
-const position = z.array(z.string().nullable()).nullable();
-const payload = z.tuple([z.string(), position, position]);
+const payload = lazy(() => {
+  const position = z.array(z.string().nullable()).nullable();
+  return z.tuple([z.string(), position, position]);
+});
 
 /** The rows at the two ends of a window. An empty window has only the row that it lies next to. */
 export interface Edges {
@@ -43,7 +45,7 @@ export function decodeCursor(source: KeysetQuery, cursor: unknown): Edges {
       entity,
     });
   if (typeof cursor !== 'string' || !cursor.startsWith(PREFIX)) throw damaged();
-  const parsed = payload.safeParse(parseJson(Buffer.from(cursor.slice(PREFIX.length), 'base64url').toString()));
+  const parsed = payload().safeParse(parseJson(Buffer.from(cursor.slice(PREFIX.length), 'base64url').toString()));
   if (!parsed.success) throw damaged();
 
   const [fingerprint, first, last] = parsed.data;

@@ -1,5 +1,5 @@
 import { ConfigurationError, InvalidQueryError, type SortOrder } from '@perdure/core';
-import { suggestName } from '@perdure/core/internal';
+import { lazy, suggestName } from '@perdure/core/internal';
 import { z } from 'zod';
 
 /** What a client may ask for. */
@@ -21,23 +21,27 @@ export interface ParsedPageRequest<Name extends string> {
   sort: SortOrder<Name>[];
 }
 
-const rulesSchema = z
-  .strictObject({
-    sortable: z.array(z.string()),
-    maxSize: z.int().positive().default(100),
-    defaultSize: z.int().positive().optional(),
-    defaultSort: z.array(z.string()).default([]),
-  })
-  .refine(({ defaultSize = 1, maxSize }) => defaultSize <= maxSize, 'defaultSize must not be more than maxSize')
-  .refine(
-    ({ defaultSort, sortable }) => defaultSort.every((entry) => sortable.includes(entry.replace(/^-/, ''))),
-    'defaultSort may only name what is sortable',
-  );
+const rulesSchema = lazy(() =>
+  z
+    .strictObject({
+      sortable: z.array(z.string()),
+      maxSize: z.int().positive().default(100),
+      defaultSize: z.int().positive().optional(),
+      defaultSort: z.array(z.string()).default([]),
+    })
+    .refine(({ defaultSize = 1, maxSize }) => defaultSize <= maxSize, 'defaultSize must not be more than maxSize')
+    .refine(
+      ({ defaultSort, sortable }) => defaultSort.every((entry) => sortable.includes(entry.replace(/^-/, ''))),
+      'defaultSort may only name what is sortable',
+    ),
+);
 
 /** One value or a repeated key's several, without the empty ones. A framework may have made a number of it already. */
-const values = z
-  .preprocess((given) => [given].flat(), z.array(z.union([z.string(), z.number()]).nullish()))
-  .transform((all) => all.map((value) => String(value ?? '').trim()).filter((text) => text !== ''));
+const values = lazy(() =>
+  z
+    .preprocess((given) => [given].flat(), z.array(z.union([z.string(), z.number()]).nullish()))
+    .transform((all) => all.map((value) => String(value ?? '').trim()).filter((text) => text !== '')),
+);
 
 /**
  * Reads `?page=&size=&sort=` from a query string, `URLSearchParams` or a framework's parsed query. A sort is `name`,
@@ -53,7 +57,7 @@ export function parsePageRequest<const Name extends string>(
   query: string | object,
   rules: PageRequestRules<Name>,
 ): ParsedPageRequest<Name> {
-  const checked = rulesSchema.safeParse(rules);
+  const checked = rulesSchema().safeParse(rules);
   if (!checked.success) {
     throw new ConfigurationError(`The rules for parsePageRequest are wrong.\n${z.prettifyError(checked.error)}`);
   }
@@ -76,7 +80,7 @@ function readerOf(query: unknown): (name: string) => string[] {
     const { getAll } = parameters as { getAll?: unknown };
     const given: unknown =
       typeof getAll === 'function' ? getAll.call(parameters, name) : (parameters as Record<string, unknown>)[name];
-    const parsed = values.safeParse(given);
+    const parsed = values().safeParse(given);
     if (!parsed.success) throw new InvalidQueryError(`"${name}" must be plain text.`, { property: name });
     return parsed.data;
   };

@@ -21,7 +21,7 @@ const CONFIG = z.strictObject({
   entities: z.custom<EntityDefinition[]>(Array.isArray, 'expected a list of what defineEntity returns').optional(),
   naming: z.custom<NamingStrategy>().optional(),
   url: z.string().optional(),
-  migrations: LOCATION.optional(),
+  migrations: LOCATION().optional(),
 });
 
 type Config = z.output<typeof CONFIG>;
@@ -51,7 +51,7 @@ export class Project {
   }
 
   get migrations(): Location {
-    const { directory, table } = this.config.migrations ?? LOCATION.parse({});
+    const { directory, table } = this.config.migrations ?? LOCATION().parse({});
     return { directory: relative('.', resolve(dirname(this.file ?? '.'), directory)) || '.', table };
   }
 

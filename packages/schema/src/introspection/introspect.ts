@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ConfigurationError } from '@perdure/core';
-import { suggestName } from '@perdure/core/internal';
+import { lazy, suggestName } from '@perdure/core/internal';
 import type { Orm } from '@perdure/knex';
 import { z } from 'zod';
 import type { Catalog, Housed } from '../catalog/catalog.js';
@@ -39,11 +39,13 @@ export interface Introspection {
   readonly warnings: readonly string[];
 }
 
-const OPTIONS = z.strictObject({
-  out: z.string().min(1),
-  schemas: z.array(z.string()).min(1).optional(),
-  overwrite: z.boolean().default(false),
-});
+const OPTIONS = lazy(() =>
+  z.strictObject({
+    out: z.string().min(1),
+    schemas: z.array(z.string()).min(1).optional(),
+    overwrite: z.boolean().default(false),
+  }),
+);
 
 /**
  * Writes a TypeScript file with a class and its mapping for each table and view, and an `index.ts` that exports
@@ -56,7 +58,7 @@ const OPTIONS = z.strictObject({
  * ```
  */
 export async function introspect(orm: Orm, options: IntrospectOptions): Promise<Introspection> {
-  const { out, schemas, overwrite } = parseOptions('introspect', OPTIONS, options);
+  const { out, schemas, overwrite } = parseOptions('introspect', OPTIONS(), options);
   const warnings: string[] = [];
   const texts = await withEngine(orm, 'introspect', async (engine, run) => {
     const catalog = await engine.readCatalog(run);
@@ -103,9 +105,9 @@ function filterFor(
 function unknownTypes({ table, isView }: Entity): string[] {
   // SQLite gives no type for what a view computes.
   const unknown = table.columns.filter(({ isUnknown, type }) => isUnknown && !(isView && type === ''));
-  return unknown.map(({ name, type, storage }) => {
+  return unknown.map(({ name, type, storage, readThrough }) => {
     const what = type === '' ? 'no type' : `the type ${shortType(type)}, for which there is no field type`;
-    return `${quotedColumn(table, name)} has ${what}. It is mapped as t.${fieldCall(storage)}.`;
+    return `${quotedColumn(table, name)} has ${what}. It is mapped as t.${fieldCall(storage)}${readThrough ? ', and can only be read' : ''}.`;
   });
 }
 

@@ -1,6 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { runtimeOf } from '@perdure/core/internal';
+import { lazy, runtimeOf } from '@perdure/core/internal';
 import type { Orm } from '@perdure/knex';
 import { z } from 'zod';
 import { checkKeyLength } from '../description/size-limits.js';
@@ -32,10 +32,12 @@ export interface GeneratedMigration {
   readonly warnings: readonly string[];
 }
 
-const OPTIONS = LOCATION.extend({
-  name: z.string().regex(/[\p{L}\p{N}]/u, 'expected a few words, such as add-books'),
-  allowDataLoss: z.boolean().default(false),
-});
+const OPTIONS = lazy(() =>
+  LOCATION().extend({
+    name: z.string().regex(/[\p{L}\p{N}]/u, 'expected a few words, such as add-books'),
+    allowDataLoss: z.boolean().default(false),
+  }),
+);
 
 const LONGEST_NAME = 50;
 
@@ -48,7 +50,7 @@ const LONGEST_NAME = 50;
  * ```
  */
 export async function generateMigration(orm: Orm, options: GenerateOptions): Promise<GeneratedMigration> {
-  const settings = parseOptions('generateMigration', OPTIONS, options);
+  const settings = parseOptions('generateMigration', OPTIONS(), options);
   const status = await withSession(orm, 'generateMigration', (session) => readStatus(session, settings));
   refuseMissing(status, settings);
   refuse(

@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { lazy } from '@perdure/core/internal';
 import { createOrm, type Orm } from '@perdure/knex';
 import { z } from 'zod';
 import { parseOptions } from '../options.js';
@@ -20,14 +21,16 @@ export interface MigrateOptions extends MigrationOptions {
   readonly onMigration?: ((run: MigrationRun) => void) | undefined;
 }
 
-const OPTIONS = LOCATION.extend({
-  dryRun: z.boolean().default(false),
-  onMigration: z
-    .custom<(run: MigrationRun) => void>((value) => typeof value === 'function', 'expected a function')
-    .optional(),
-});
+const OPTIONS = lazy(() =>
+  LOCATION().extend({
+    dryRun: z.boolean().default(false),
+    onMigration: z
+      .custom<(run: MigrationRun) => void>((value) => typeof value === 'function', 'expected a function')
+      .optional(),
+  }),
+);
 
-type Settings = z.output<typeof OPTIONS>;
+type Settings = z.output<ReturnType<typeof OPTIONS>>;
 
 /**
  * Applies the pending migrations, each in a transaction of its own. It waits for any other deployer to finish.
@@ -38,7 +41,7 @@ type Settings = z.output<typeof OPTIONS>;
  * ```
  */
 export async function migrateUp(orm: Orm, options: MigrateOptions = {}): Promise<MigrationRun[]> {
-  return migrate(orm, 'up', parseOptions('migrateUp', OPTIONS, options));
+  return migrate(orm, 'up', parseOptions('migrateUp', OPTIONS(), options));
 }
 
 /**
@@ -50,7 +53,7 @@ export async function migrateUp(orm: Orm, options: MigrateOptions = {}): Promise
  * ```
  */
 export async function migrateDown(orm: Orm, options: MigrateOptions = {}): Promise<MigrationRun[]> {
-  return migrate(orm, 'down', parseOptions('migrateDown', OPTIONS, options));
+  return migrate(orm, 'down', parseOptions('migrateDown', OPTIONS(), options));
 }
 
 /**
@@ -62,7 +65,7 @@ export async function migrateDown(orm: Orm, options: MigrateOptions = {}): Promi
  * ```
  */
 export async function migrationStatus(orm: Orm, options: MigrationOptions = {}): Promise<MigrationStatus[]> {
-  const location = parseOptions('migrationStatus', LOCATION, options);
+  const location = parseOptions('migrationStatus', LOCATION(), options);
   return withSession(orm, 'migrationStatus', (session) => readStatus(session, location));
 }
 
@@ -75,7 +78,7 @@ export async function migrationStatus(orm: Orm, options: MigrationOptions = {}):
  * ```
  */
 export async function unlockMigrations(orm: Orm, options: MigrationOptions = {}): Promise<void> {
-  const location = parseOptions('unlockMigrations', LOCATION, options);
+  const location = parseOptions('unlockMigrations', LOCATION(), options);
   await withSession(orm, 'unlockMigrations', (session) =>
     withLock(session, location, () => session.knex.migrate.forceFreeMigrationsLock(migratorConfig(location))),
   );

@@ -1,3 +1,4 @@
+import { lazy } from '@perdure/core/internal';
 import { z } from 'zod';
 
 /** Where the migrations are. */
@@ -11,12 +12,14 @@ export interface MigrationOptions {
 export const DEFAULT_DIRECTORY = 'migrations';
 export const DEFAULT_HISTORY_TABLE = 'knex_migrations';
 
-export const LOCATION = z.strictObject({
-  directory: z.string().min(1).default(DEFAULT_DIRECTORY),
-  table: z
-    .string()
-    .regex(/^\w{1,50}$/, 'expected at most 50 letters, digits and underscores')
-    .default(DEFAULT_HISTORY_TABLE),
-});
+export const LOCATION = lazy(() =>
+  z.strictObject({
+    directory: z.string().min(1).default(DEFAULT_DIRECTORY),
+    table: z
+      .string()
+      .regex(/^\w{1,50}$/, 'expected at most 50 letters, digits and underscores')
+      .default(DEFAULT_HISTORY_TABLE),
+  }),
+);
 
-export type Location = z.output<typeof LOCATION>;
+export type Location = z.output<ReturnType<typeof LOCATION>>;

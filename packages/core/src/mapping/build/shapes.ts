@@ -1,29 +1,29 @@
-import { z } from 'zod';
 import { suggestName } from '../../support/nearest-name.js';
+import * as mini from '../../support/zod-mini.js';
 import { isZodSchema } from '../../values/zod-problems.js';
 import type { FieldSpec } from '../define/field.js';
 import { mistake, type Mapping, type Site } from './draft.js';
 
 // What the compiler promises about mappings, checked again for callers that it does not see.
 
-const text = z.string().min(1);
-const texts = z.array(text).min(1);
-const names = z.union([text, texts], 'expected a name or a list of names');
-const callback = z.custom((value) => typeof value === 'function', 'expected a function');
-const zodSchema = z.custom(isZodSchema, 'expected a Zod schema');
-const fieldRecord = z.record(z.string(), z.unknown());
+const text = mini.string().check(mini.minLength(1));
+const texts = mini.array(text).check(mini.minLength(1));
+const names = mini.union([text, texts], 'expected a name or a list of names');
+const callback = mini.custom((value) => typeof value === 'function', 'expected a function');
+const zodSchema = mini.custom(isZodSchema, 'expected a Zod schema');
+const fieldRecord = mini.record(mini.string(), mini.unknown());
 
 /** All the keys are optional, and an unknown one is answered with the nearest. */
-function options(shape: z.ZodRawShape): z.ZodType {
-  const error = (issue: z.core.$ZodRawIssue): string | undefined => {
+function options(shape: Record<string, mini.Type>): mini.Type {
+  const error = (issue: mini.RawIssue): string | undefined => {
     if (issue.code !== 'unrecognized_keys') return undefined;
     const unknown = issue.keys[0] ?? '';
     return `there is no option "${unknown}". ${suggestName(unknown, Object.keys(shape))}`;
   };
-  return z.strictObject(shape, { error }).partial();
+  return mini.partial(mini.strictObject(shape, { error }));
 }
 
-export const HOOKS: z.ZodType = options({
+export const HOOKS: mini.Type = options({
   beforePersist: callback,
   afterPersist: callback,
   beforeUpdate: callback,
@@ -33,24 +33,24 @@ export const HOOKS: z.ZodType = options({
   afterLoad: callback,
 });
 
-export const NAMING: z.ZodType = options({ table: callback, column: callback });
+export const NAMING: mini.Type = options({ table: callback, column: callback });
 
 const fieldOptions = { fields: fieldRecord, privateFields: fieldRecord };
-const index = z.strictObject({ fields: texts, name: text.optional() });
-const unique = index.extend({ deferrable: z.boolean().optional() });
-const check = z.strictObject({ sql: text, name: text.optional() });
+const index = mini.strictObject({ fields: texts, name: mini.optional(text) });
+const unique = mini.strictObject({ ...index.shape, deferrable: mini.optional(mini.boolean()) });
+const check = mini.strictObject({ sql: text, name: mini.optional(text) });
 const inheritedOptions = {
   ...fieldOptions,
-  uniques: z.array(z.union([texts, unique], 'expected a list of fields, or { fields, name, deferrable }')),
-  indexes: z.array(z.union([texts, index], 'expected a list of fields, or { fields, name }')),
-  checks: z.array(z.union([text, check], 'expected SQL, or { sql, name }')),
+  uniques: mini.array(mini.union([texts, unique], 'expected a list of fields, or { fields, name, deferrable }')),
+  indexes: mini.array(mini.union([texts, index], 'expected a list of fields, or { fields, name }')),
+  checks: mini.array(mini.union([text, check], 'expected SQL, or { sql, name }')),
   hooks: HOOKS,
-  validate: z.union([zodSchema, callback], 'expected a Zod schema or a function'),
+  validate: mini.union([zodSchema, callback], 'expected a Zod schema or a function'),
   events: text,
   isNew: callback,
 };
 
-export const OPTIONS_OF: Readonly<Record<Mapping['kind'], z.ZodType>> = {
+export const OPTIONS_OF: Readonly<Record<Mapping['kind'], mini.Type>> = {
   embeddable: options({ ...fieldOptions, create: callback }),
   'mapped superclass': options(inheritedOptions),
   entity: options({
@@ -60,22 +60,24 @@ export const OPTIONS_OF: Readonly<Record<Mapping['kind'], z.ZodType>> = {
     table: text,
     schema: text,
     renamedFrom: text,
-    view: z.union([text, z.literal(true)], 'expected the SQL of a query, or true'),
-    inheritance: z.enum(['single-table', 'joined']),
+    view: mini.union([text, mini.literal(true)], 'expected the SQL of a query, or true'),
+    inheritance: mini.enum(['single-table', 'joined']),
     discriminatorColumn: text,
-    discriminatorValue: z.union([text, z.int32()], 'expected text or a whole number'),
-    abstract: z.boolean(),
+    discriminatorValue: mini.union([text, mini.int32()], 'expected text or a whole number'),
+    abstract: mini.boolean(),
     keyColumn: names,
   }),
 };
 
-const target = z.custom((value) => typeof value === 'function', 'expected a function such as () => Book');
+const target = mini.custom((value) => typeof value === 'function', 'expected a function such as () => Book');
 const tableOptions = { name: text, schema: text, column: names, renamedFrom: text };
-const orderColumn = z.object({ name: text.optional() });
+const orderColumn = mini.object({ name: mini.optional(text) });
 
 /** A modifier that was called with `undefined` is a mistake, not one that is absent. */
-function modifiers(shape: Record<string, z.ZodType>): z.ZodType {
-  return z.object(Object.fromEntries(Object.entries(shape).map(([name, schema]) => [name, schema.exactOptional()])));
+function modifiers(shape: Record<string, mini.Type>): mini.Type {
+  return mini.object(
+    Object.fromEntries(Object.entries(shape).map(([name, schema]) => [name, mini.exactOptional(schema)])),
+  );
 }
 
 const relation = modifiers({
@@ -83,43 +85,43 @@ const relation = modifiers({
   mappedBy: text,
   column: texts,
   renamedFrom: texts,
-  joinColumn: z.array(text),
+  joinColumn: mini.array(text),
   joinTable: options({ ...tableOptions, inverseColumn: names }),
-  cascade: z.array(z.enum(['all', 'persist', 'merge', 'remove', 'refresh', 'detach'])).min(1),
+  cascade: mini.array(mini.enum(['all', 'persist', 'merge', 'remove', 'refresh', 'detach'])).check(mini.minLength(1)),
   orderBy: texts,
   orderColumn,
-  onDelete: z.enum(['no action', 'restrict', 'cascade', 'set null']),
+  onDelete: mini.enum(['no action', 'restrict', 'cascade', 'set null']),
 });
 
-export const MODIFIERS_OF: Readonly<Record<FieldSpec['kind'], z.ZodType>> = {
+export const MODIFIERS_OF: Readonly<Record<FieldSpec['kind'], mini.Type>> = {
   scalar: modifiers({
-    generated: z.object({
-      strategy: z.enum(['identity', 'sequence', 'uuid']).optional(),
-      sequence: options({ name: text, schema: text }).optional(),
+    generated: mini.object({
+      strategy: mini.optional(mini.enum(['identity', 'sequence', 'uuid'])),
+      sequence: mini.optional(options({ name: text, schema: text })),
     }),
     column: text,
     renamedFrom: text,
     defaultSql: text,
     computed: text,
     formula: text,
-    validate: z.array(zodSchema),
+    validate: mini.array(zodSchema),
   }),
   manyToOne: relation,
   oneToOne: relation,
   oneToMany: relation,
   manyToMany: relation,
-  embedded: modifiers({ target, prefix: z.string(), columns: z.record(z.string(), text) }),
+  embedded: modifiers({ target, prefix: mini.string(), columns: mini.record(mini.string(), text) }),
   elements: modifiers({ joinTable: options(tableOptions), orderColumn }),
 };
 
-export const CONVERSION: z.ZodType = z.object({
+export const CONVERSION: mini.Type = mini.object({
   toColumn: callback,
   fromColumn: callback,
-  equals: callback.optional(),
+  equals: mini.optional(callback),
 });
 
-export function checkShape(site: Site, shape: z.ZodType, value: unknown, what: string): void {
-  const issue = shape.safeParse(value).error?.issues[0];
+export function checkShape(site: Site, shape: mini.Type, value: unknown, what: string): void {
+  const issue = mini.check(shape, value).error?.issues[0];
   if (!issue) return;
   const place = issue.path.length > 0 ? `"${issue.path.map(String).join('.')}" in ${what}` : what;
   const reason = issue.message.replace(/^Invalid (input|option): /, '');
