@@ -3,6 +3,7 @@ import { collectEvents } from '../context/events.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import type { Workspace } from '../context/workspace.js';
 import { runAfterLoadHooks } from '../loading/load-paths.js';
+import type { Activities, Tracing } from '../support/tracing.js';
 import { acceptChanges } from './accept.js';
 import { listChanges } from './changes/change.js';
 import { fillChanges } from './changes/fill-changes.js';
@@ -24,7 +25,7 @@ export interface FlushTarget {
 const MAX_HOOK_ROUNDS = 100;
 
 /** Writes everything that has changed. If it fails before the first write, memory is as it was. */
-export async function flush(workspace: Workspace, target: FlushTarget): Promise<void> {
+export async function flush(workspace: Workspace & { readonly tracing: Tracing }, target: FlushTarget): Promise<void> {
   for (let round = 0; ; round++) {
     const { context } = workspace;
     const mark = context.journal.mark;
@@ -44,7 +45,10 @@ export async function flush(workspace: Workspace, target: FlushTarget): Promise<
     if (plan.changes.length === 0) return;
 
     try {
-      await executePlan(workspace, plan);
+      const { tracing } = workspace;
+      await (tracing.isOn('flush') && !sendsNothing(plan)
+        ? tracing.trace('flush', countChanges(plan), executePlan.bind(undefined, workspace, plan))
+        : executePlan(workspace, plan));
       const afterHooks = runAfterHooks(workspace, plan.changes);
       if (!afterHooks) return;
       // What they change is written by another round.
@@ -72,6 +76,12 @@ function prepare(context: PersistenceContext, hooks: BeforeHooks, target: FlushT
   collectAllEvents(context);
   acceptChanges(context, changes);
   return plan;
+}
+
+function countChanges({ changes }: WritePlan): Activities['flush'] {
+  const counts = { insert: 0, update: 0, delete: 0, none: 0 };
+  for (const { kind } of changes) counts[kind]++;
+  return { inserts: counts.insert, updates: counts.update, deletes: counts.delete };
 }
 
 function collectAllEvents(context: PersistenceContext): void {

@@ -17,7 +17,8 @@ export class Contexts implements Environment {
 
   constructor(
     readonly metamodel: Metamodel,
-    readonly store: Store,
+    /** A test may put another in its place. */
+    public store: Store,
     readonly options: CoreOptions,
   ) {}
 
@@ -40,8 +41,9 @@ export class Contexts implements Environment {
     return [...held];
   }
 
-  open(): Scope {
-    return new Scope(this, new PersistenceContext(this.metamodel, this.options));
+  /** A context that is opened inside a rehearsal is part of it. */
+  open(environment: Environment = this.ambient.getStore()?.environment ?? this): Scope {
+    return new Scope(environment, new PersistenceContext(this.metamodel, this.options));
   }
 
   /** For a task that is alone in its context, and leaves nothing unwritten. */

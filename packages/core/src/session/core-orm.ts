@@ -17,6 +17,7 @@ export class CoreOrm implements EntityManagerFactory {
   constructor(metamodel: Metamodel, store: Store, options: CoreOptions) {
     this.#contexts = new Contexts(metamodel, store, options);
     this.em = ScopedEntityManager.for(this.#contexts, undefined);
+    store.tracing.orm = this;
     attachRuntime(this, new Runtime(this.#contexts));
   }
 

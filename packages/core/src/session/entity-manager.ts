@@ -1,3 +1,4 @@
+import type { PendingChange } from '../flush/preview.js';
 import type { EntityState } from '../lifecycle/states.js';
 import type { EntityData, IdOf, Loaded, LoadPath } from '../mapping/types.js';
 import type { EntityClass } from '../metamodel/entity-type.js';
@@ -55,6 +56,15 @@ export interface EntityManager {
   refresh<T extends object>(entity: T): Promise<T>;
   /** Writes every change. Outside a transaction it runs in one of its own. */
   flush(): Promise<void>;
+  /**
+   * What a flush would write now, cascades and orphans included. It may read, but writes nothing and runs no write hook.
+   *
+   * @example
+   * ```ts
+   * for (const { kind, entity, changed } of await em.pendingChanges()) console.log(kind, entity, changed);
+   * ```
+   */
+  pendingChanges(): Promise<PendingChange[]>;
 
   /** The instance with this id, or null. It sends no statement if the context has it, and never flushes. */
   find<T extends object, Path extends string = never>(

@@ -26,6 +26,13 @@ export interface OrmRuntime {
   heldTransactions(): readonly StoreTransaction[];
   /** Flushes, then gives the user's code the current transaction, or the pool outside any. */
   withExecutor<Result>(use: (executor: Executor) => Promise<Result>): Promise<Result>;
+  /** Runs the callback in a new context and a transaction, with all that it does going to another store. */
+  rehearse<Result>(store: Store, callback: () => Promise<Result>): Promise<Result>;
+  /**
+   * Sends the work of every context to another store, until the function that it returns is called. All code then
+   * counts as being inside `held`, the transaction that this store runs in.
+   */
+  redirect(store: Store, held: StoreTransaction): () => void;
   /** The time for `createdAt` and `updatedAt`. */
   now(): Date;
   /** The value for `createdBy` and `updatedBy`, or undefined. */

@@ -22,6 +22,7 @@ const REPOSITORY_WRITE: Attempt = { isolation: undefined, readOnly: false, start
 export class Runtime implements OrmRuntime {
   readonly metamodel: Metamodel;
   readonly store: Store;
+  #heldByAll: StoreTransaction | undefined;
 
   constructor(private readonly contexts: Contexts) {
     this.metamodel = contexts.metamodel;
@@ -77,19 +78,40 @@ export class Runtime implements OrmRuntime {
   }
 
   heldTransactions(): readonly StoreTransaction[] {
-    return this.contexts.heldTransactions();
+    const held = this.contexts.heldTransactions();
+    return this.#heldByAll ? [...held, this.#heldByAll] : held;
+  }
+
+  async rehearse<Result>(store: Store, callback: () => Promise<Result>): Promise<Result> {
+    const { contexts } = this;
+    const scope = contexts.open({ store, ambient: contexts.ambient, warn: (message) => contexts.warn(message) });
+    try {
+      return (await runTransaction(scope, REPOSITORY_WRITE, callback)).result;
+    } finally {
+      await contexts.end(scope, false);
+    }
+  }
+
+  redirect(store: Store, held: StoreTransaction): () => void {
+    this.contexts.store = store;
+    this.#heldByAll = held;
+    return () => {
+      this.contexts.store = this.store;
+      this.#heldByAll = undefined;
+    };
   }
 
   async withExecutor<Result>(use: (executor: Executor) => Promise<Result>): Promise<Result> {
     const scope = this.contexts.current;
-    if (!scope) return this.contexts.track(() => use(this.store.pool));
+    const lend = (executor: Executor): Promise<Result> => (executor.lend ? executor.lend(use) : use(executor));
+    if (!scope) return this.contexts.track(() => lend(this.contexts.store.pool));
     return perform(scope, async (operations) => {
       await operations.flush();
       if (this.store.replica && !scope.transaction) keepOnPrimary(scope);
-      const executor = scope.transaction ? await scope.transaction.begin() : this.store.pool;
+      const executor = scope.transaction ? await scope.transaction.begin() : scope.executor;
       let result!: Result;
       try {
-        await scope.runHooks(async () => void (result = await use(executor)), { flushing: false });
+        await scope.runHooks(async () => void (result = await lend(executor)), { flushing: false });
       } finally {
         // It may have written anything.
         scope.context.epoch++;
@@ -121,6 +143,8 @@ export async function findIn(scope: Scope, type: EntityType, key: Key, options: 
 export function innermostOf(contexts: Contexts, bound: Scope): Scope {
   if (bound.isOver) return bound;
   for (let scope = contexts.ambient.getStore(); scope && scope !== bound; scope = scope.outer) {
+    // Nothing that is called inside a rehearsal may reach the database.
+    if (scope.environment !== bound.environment && scope.isOpen) return scope;
     if (scope.context === bound.context && scope.depth > bound.depth && scope.isOpen) return scope;
   }
   return bound;

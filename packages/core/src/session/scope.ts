@@ -4,6 +4,7 @@ import type { PersistenceContext } from '../context/persistence-context.js';
 import type { Workspace } from '../context/workspace.js';
 import type { Executor, Store } from '../store/store.js';
 import { TaskQueue } from '../support/task-queue.js';
+import type { Tracing } from '../support/tracing.js';
 import type { Transaction } from '../transaction/transaction.js';
 import type { ReadBatch } from './read-batch.js';
 
@@ -45,6 +46,10 @@ export class Scope implements Workspace {
 
   get executor(): Executor {
     return this.transaction?.executor ?? this.environment.store.pool;
+  }
+
+  get tracing(): Tracing {
+    return this.environment.store.tracing;
   }
 
   get isOver(): boolean {

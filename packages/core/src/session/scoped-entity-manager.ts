@@ -6,6 +6,7 @@ import {
   TransactionError,
 } from '../errors/index.js';
 import { recordOf } from '../context/entity-record.js';
+import { previewFlush, type PendingChange } from '../flush/preview.js';
 import { detach } from '../lifecycle/detach.js';
 import { persist } from '../lifecycle/persist.js';
 import { remove } from '../lifecycle/remove.js';
@@ -111,6 +112,11 @@ export class ScopedEntityManager {
       throw new EntityStateError('A hook cannot flush. The flush that called it writes what it changes.');
     const task = (): Promise<void> => perform(scope, (operations) => operations.flush());
     return scope.transaction ? task() : this.#contexts.track(task);
+  }
+
+  async pendingChanges(): Promise<PendingChange[]> {
+    const scope = this.#open();
+    return scope.run(() => previewFlush(scope));
   }
 
   async find(entityClass: EntityClass, id: unknown, options?: unknown): Promise<object | null> {

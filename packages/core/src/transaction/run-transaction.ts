@@ -25,11 +25,27 @@ export interface Committed<Result> {
 }
 
 /** Runs one transaction on a scope that has none. The caller has that scope's turn, or is alone in it. */
-export async function runTransaction<Result>(
+export function runTransaction<Result>(host: Scope, attempt: Attempt, body: Body<Result>): Promise<Committed<Result>> {
+  return traced(transactionOn, host, attempt, body);
+}
+
+/** Runs a part of a transaction that can fail alone. The caller has the host's turn. */
+export function runSavepoint<Result>(host: Scope, attempt: Attempt, body: Body<Result>): Promise<Result> {
+  return traced(savepointOn, host, attempt, body);
+}
+
+function traced<Result, Outcome>(
+  run: (host: Scope, attempt: Attempt, body: Body<Result>) => Promise<Outcome>,
   host: Scope,
   attempt: Attempt,
   body: Body<Result>,
-): Promise<Committed<Result>> {
+): Promise<Outcome> {
+  if (!host.tracing.isOn('transaction')) return run(host, attempt, body);
+  const activity = { isolation: attempt.isolation, readOnly: attempt.readOnly, nested: host.transaction !== undefined };
+  return host.tracing.trace('transaction', activity, () => run(host, attempt, body));
+}
+
+async function transactionOn<Result>(host: Scope, attempt: Attempt, body: Body<Result>): Promise<Committed<Result>> {
   const { context, environment } = host;
   const { store } = environment;
   const transaction = new Transaction(store.replica ? routedFrom(host) : store, attempt);
@@ -62,8 +78,7 @@ export async function runTransaction<Result>(
   return { result, callbacks: [...publishing, ...transaction.afterCommit] };
 }
 
-/** Runs a part of a transaction that can fail alone. The caller has the host's turn. */
-export async function runSavepoint<Result>(host: Scope, attempt: Attempt, body: Body<Result>): Promise<Result> {
+async function savepointOn<Result>(host: Scope, attempt: Attempt, body: Body<Result>): Promise<Result> {
   const { context, environment } = host;
   const outer = host.transaction!;
   await flush(host, outer);

@@ -1,4 +1,5 @@
 import { ConnectionError, TransactionError, type PerdureError } from '@perdure/core';
+import type { BeginOptions, Tracing } from '@perdure/core/internal';
 import type { Cursor, KnexClient, KnexQuery, Link } from '../dialect/driver.js';
 import type { ErrorTranslator } from '../errors/error-translator.js';
 import { plainStatement, type RawResult, type Statement } from '../sql/statement.js';
@@ -33,6 +34,7 @@ export function withoutValuesInErrors(client: KnexClient): object {
 export interface ConnectionServices {
   readonly route: KnexClient;
   readonly listeners: QueryListeners;
+  readonly tracing: Tracing;
   readonly errors: ErrorTranslator;
   readonly warn: (message: string) => void;
 }
@@ -73,6 +75,11 @@ export class Connection {
     return inTime;
   }
 
+  /** Settles as `work` does, which is made to fail if it goes on for long after the deadline. */
+  within(deadline: BeginOptions['deadline'], work: Promise<void>): Promise<void> {
+    return deadline ? deadline.race(work).catch(() => this.cutUnlessSettled(work).then(() => work)) : work;
+  }
+
   readonly send = (statement: Statement): Promise<RawResult> => {
     const query: RoutedQuery = {
       sql: statement.sql,
@@ -82,7 +89,14 @@ export class Connection {
     return this.observe(statement, () => this.services.route.query(this.raw, query) as Promise<RawResult>);
   };
 
-  async observe<Result>(statement: KnexQuery | Statement, run: () => Promise<Result>): Promise<Result> {
+  observe<Result>(statement: KnexQuery | Statement, run: () => Promise<Result>): Promise<Result> {
+    const { tracing } = this.services;
+    if (!tracing.isOn('statement')) return this.#report(statement, run);
+    const { sql, bindings = [] } = statement;
+    return tracing.trace('statement', { sql, bindings }, () => this.#report(statement, run));
+  }
+
+  async #report<Result>(statement: KnexQuery | Statement, run: () => Promise<Result>): Promise<Result> {
     const { listeners } = this.services;
     const start = performance.now();
     let result: Result;
