@@ -7,6 +7,8 @@ export const packageTable: Readonly<Record<string, readonly string[]>> = {
   repository: [...inner('core'), 'zod'],
   declared: inner('core', 'repository'),
   schema: [...inner('core', 'knex'), 'zod', 'knex', 'commander', 'dotenv', 'jiti'],
-  testing: inner('core', 'knex', 'repository', 'declared', 'schema'),
-  nestjs: inner('core', 'knex', 'repository', 'declared', 'schema'),
+  testing: inner('core', 'knex'),
+  http: inner('core'),
+  nestjs: [...inner('core', 'knex', 'repository', 'http'), '@nestjs/common', '@nestjs/core'],
+  opentelemetry: [...inner('core', 'knex'), '@opentelemetry/api'],
 };

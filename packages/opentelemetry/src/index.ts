@@ -1,0 +1,1 @@
+export { recordSpans, type SpanOptions } from './record-spans.js';
