@@ -6,4 +6,4 @@ export { createScratchDatabase, type ScratchDatabase } from './scratch-database.
 export { canStartServer, startServer, type ServerSettings, type ThrowawayServer } from './servers/index.js';
 export { shuffle } from './shuffle.js';
 export type { CapturedStatement, TestDatabase } from './test-database.js';
-export { column, gate, outline, writesOf } from './statements.js';
+export { column, eventually, gate, outline, writesOf } from './statements.js';

@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Recipe, Site } from './recipe.js';
 
-function findProgram(name: string): string {
+export function findProgram(name: string): string {
   // Debian keeps the server in a folder that is only on root's PATH.
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   const program = folders.map((folder) => join(folder, name)).find((path) => existsSync(path));

@@ -12,7 +12,7 @@ export type Command = readonly [program: string, ...args: string[]];
 /** What differs between the kinds of server. Settings are given to both as `--name=value`. */
 export interface Recipe {
   readonly url: string;
-  readonly initialize: Command;
+  readonly initialize?: Command;
   readonly serve: Command;
   /** Shuts down in good order, without waiting for clients. */
   readonly stopSignal: NodeJS.Signals;

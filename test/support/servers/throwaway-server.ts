@@ -6,7 +6,7 @@ import { runOnServer } from '../connections/server.js';
 import type { ServerName } from '../databases.js';
 import { findMariadb, prepareMariadb } from './mariadb-recipe.js';
 import { findPostgres, preparePostgres } from './postgres-recipe.js';
-import type { Recipe } from './recipe.js';
+import type { Recipe, Site } from './recipe.js';
 import { Sandbox, type RunningProcess } from './sandbox.js';
 
 /** Settings by the server's own names, such as `{ max_connections: 20 }`. They override the defaults. */
@@ -15,6 +15,8 @@ export type ServerSettings = Readonly<Record<string, string | number>>;
 export interface ThrowawayServer {
   /** Logs in as a superuser, and stays the same across restarts. */
   readonly url: string;
+  /** Holds all that it writes. */
+  readonly folder: string;
   /** Takes the server down and keeps its data. With `crash`, it gets no time to shut down. */
   readonly halt: (options?: { crash?: boolean }) => Promise<void>;
   /** Halts the server if it is up, and starts it on the same data and port. New settings replace the earlier ones. */
@@ -42,7 +44,16 @@ export function canStartServer(name: ServerName): boolean {
  * const server = await startServer('mysql', { max_allowed_packet: 65536 });
  * const db = await createScratchDatabase('mysql', server.url);
  */
-export async function startServer(name: ServerName, initialSettings: ServerSettings = {}): Promise<ThrowawayServer> {
+export function startServer(name: ServerName, settings: ServerSettings = {}): Promise<ThrowawayServer> {
+  return launch(name, name === 'postgres' ? preparePostgres : prepareMariadb, settings);
+}
+
+/** Runs anything that speaks the protocol of `name`. */
+export async function launch(
+  name: ServerName,
+  prepare: (site: Site) => Recipe,
+  initialSettings: ServerSettings = {},
+): Promise<ThrowawayServer> {
   const sandbox = new Sandbox();
   let recipe: Recipe;
   let settings = initialSettings;
@@ -73,13 +84,12 @@ export async function startServer(name: ServerName, initialSettings: ServerSetti
 
   try {
     const { folder, changesUser } = sandbox;
-    const prepare = name === 'postgres' ? preparePostgres : prepareMariadb;
     recipe = prepare({ folder, changesUser, port: await freePort(), password: randomBytes(12).toString('hex') });
-    if (!(await sandbox.run(recipe.initialize, 'SIGTERM').ended)) {
+    if (recipe.initialize && !(await sandbox.run(recipe.initialize, 'SIGTERM').ended)) {
       throw new Error(`${recipe.initialize[0]} failed:\n${sandbox.logTail()}`);
     }
     await restart();
-    return { url: recipe.url, halt, restart, stop };
+    return { url: recipe.url, folder, halt, restart, stop };
   } catch (error) {
     await stop();
     throw error;
