@@ -29,13 +29,20 @@ function spell({ negative, whole, fraction }: Digits, scale: number): string {
 export function decimalType(storage: Extract<StorageType, { kind: 'decimal' }>): ValueType {
   const { precision = Infinity, scale } = storage;
   const padding = scale ?? 0;
+  const wholeDigits = precision - padding;
+  // Most values are already spelled as they are stored, and need not be taken apart.
+  const spelled =
+    scale !== undefined && wholeDigits >= 1 && wholeDigits < Infinity
+      ? new RegExp(`^(?:0|-?[1-9]\\d{0,${wholeDigits - 1}})${scale > 0 ? `\\.\\d{${scale}}` : ''}$`)
+      : undefined;
   const toStored = (value: unknown): string => {
+    if (typeof value === 'string' && spelled?.test(value)) return value;
     const digits = parse(value);
     if (scale !== undefined && digits.fraction.length > scale) {
       throw InvalidValue.because(`has more than ${scale} decimals; round it first`);
     }
-    if (digits.whole.length > precision - padding) {
-      throw InvalidValue.because(`has more than ${precision - padding} digits before the point`);
+    if (digits.whole.length > wholeDigits) {
+      throw InvalidValue.because(`has more than ${wholeDigits} digits before the point`);
     }
     return spell(digits, padding);
   };

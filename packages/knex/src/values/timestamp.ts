@@ -4,6 +4,9 @@ import { trailingZeros } from './decimal.js';
 
 const TIMESTAMP =
   /^(\d{4,6})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-4]):([0-5]\d)(?::([0-5]\d)(?:\.(\d+))?)?(?: ?(?:Z|UTC|([+-]\d\d)(?::?(\d\d))?(?::(\d\d))?))?)?( BC)?$/;
+/** What nearly every row holds: UTC, in a year that needs no special care. Testing for it captures nothing, so it is quick. */
+const USUAL_TIMESTAMP =
+  /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01]) (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:\+00)?$/;
 const FINER_DIGITS = /:\d\d\.\d{3}(\d+)/;
 const EARLIEST = Date.parse('0001-01-01T00:00:00.000Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
@@ -19,10 +22,22 @@ const JULIAN_DAY_OF_EPOCH = 2_440_587.5;
 export function parseTimestamp(raw: unknown): number | undefined {
   if (typeof raw === 'number' || typeof raw === 'bigint') return fromNumber(Number(raw));
   if (typeof raw !== 'string') return undefined;
+  if (USUAL_TIMESTAMP.test(raw)) return fromUsualText(raw);
   const match = TIMESTAMP.exec(raw);
   if (match) return fromParts(match);
   if (raw === 'infinity' || raw === '-infinity') return raw === 'infinity' ? Infinity : -Infinity;
   return /^-?\d+(?:\.\d+)?$/.test(raw) ? fromNumber(Number(raw)) : undefined;
+}
+
+function fromUsualText(text: string): number {
+  const digit = (at: number): number => text.charCodeAt(at) - 48;
+  const pair = (at: number): number => digit(at) * 10 + digit(at + 1);
+  let millisecond = 0;
+  if (text[19] === '.') {
+    // Both `+` and the end of the text fail the test for a digit.
+    for (let at = 20, weight = 100; at < 23 && digit(at) >= 0; at++, weight /= 10) millisecond += digit(at) * weight;
+  }
+  return Date.UTC(pair(0) * 100 + pair(2), pair(5) - 1, pair(8), pair(11), pair(14), pair(17), millisecond);
 }
 
 function fromParts(match: RegExpExecArray): number | undefined {
@@ -59,10 +74,18 @@ export function isInRange(milliseconds: number): boolean {
 
 /** `2024-03-10 13:05:00` in UTC, with `.123` unless that is zero. Such texts sort as their instants do. */
 export function formatTimestamp(milliseconds: number, finerDigits = ''): string {
-  const iso = new Date(milliseconds).toISOString();
-  const end = milliseconds % 1000 === 0 && finerDigits === '' ? 19 : 23;
-  return `${iso.slice(0, 10)} ${iso.slice(11, end)}${finerDigits}`;
+  // By hand, as toISOString takes several times as long.
+  const date = new Date(milliseconds);
+  const day = `${padded(date.getUTCFullYear(), 4)}-${TWO_DIGITS[date.getUTCMonth() + 1]!}-${TWO_DIGITS[date.getUTCDate()]!}`;
+  const time = `${TWO_DIGITS[date.getUTCHours()]!}:${TWO_DIGITS[date.getUTCMinutes()]!}:${TWO_DIGITS[date.getUTCSeconds()]!}`;
+  const fraction = date.getUTCMilliseconds();
+  return fraction === 0 && finerDigits === ''
+    ? `${day} ${time}`
+    : `${day} ${time}.${padded(fraction, 3)}${finerDigits}`;
 }
+
+const padded = (value: number, width: number): string => String(value).padStart(width, '0');
+const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => padded(value, 2));
 
 /** As `formatTimestamp`, with the digits beyond milliseconds. What has no such form stays as it is. */
 export function exactTimestamp(raw: unknown): string | undefined {
