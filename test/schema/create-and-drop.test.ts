@@ -37,6 +37,17 @@ describeDatabases('createSchema and dropSchema', { entities, schema: false, keep
     await db.sql('drop table other');
   });
 
+  it('drop nothing while a table that is not mapped refers to one that is', async () => {
+    await createSchema(db.orm);
+    await db.sql('create table coop (hen bigint, foreign key (hen) references hen (id) on delete cascade)');
+    await expect(dropSchema(db.orm)).rejects.toMatchObject({
+      code: 'DATABASE',
+      message: expect.stringMatching(/^Could not drop the table "hen": "coop", which is not mapped, refers to it/),
+    });
+    expect(await tablesOf(db)).toEqual(expect.arrayContaining(['coop', 'egg', 'hen', 'report']));
+    await db.sql('drop table coop');
+  });
+
   it('leave foreign keys checked on the connection that they used', async () => {
     await dropSchema(db.orm);
     await createSchema(db.orm);

@@ -39,6 +39,8 @@ export interface TypeReading {
   readonly alsoHolds?: readonly StorageType['kind'][];
   /** No field type is meant for it, and `storage` is a fallback. */
   readonly isUnknown?: boolean;
+  /** The driver does not give its values as they are. They can only be read, through this function. */
+  readonly readThrough?: string;
   /** Its PostgreSQL enum type, or that of its elements. */
   readonly enumType?: EnumDescription & Housed;
 }

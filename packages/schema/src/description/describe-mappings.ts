@@ -32,7 +32,7 @@ export function describeMappings(metamodel: Metamodel, dialect: Dialect): Mapped
     sequences: metamodel.sequences.map((sequence) => describeSequence(sequence, metamodel)),
     tables: tables.map((table) => {
       const role = subclassTables.has(table) ? 'subclass' : entityTables.has(table) ? 'entity' : 'collection';
-      return describeTable(table, role, sources, dialect);
+      return { ...describeTable(table, role, sources, dialect), formulas: formulasOver(table, metamodel) };
     }),
     views,
   };
@@ -98,6 +98,11 @@ function namesOf(columns: readonly Column[]): string[] {
   return columns.map((column) => column.name);
 }
 
+function formulasOver(table: Table, { entities }: Metamodel): string {
+  const types = entities.filter(({ tables }) => tables.at(-1) === table);
+  return types.flatMap(({ scalars }) => scalars.flatMap(({ formula }) => formula ?? [])).join('\n');
+}
+
 type TableRole = 'entity' | 'subclass' | 'collection';
 
 function describeTable(
@@ -105,7 +110,7 @@ function describeTable(
   role: TableRole,
   sources: ReadonlyMap<Column, ValueSource>,
   dialect: Dialect,
-): MappedTable {
+): Omit<MappedTable, 'formulas'> {
   const limits = dialect.ddl.sizeLimits;
   const outside = limits ? columnsToKeepOutside(table, limits) : new Set<Column>();
   return {

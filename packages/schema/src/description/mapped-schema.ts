@@ -34,6 +34,8 @@ export interface MappedTable extends TableDescription {
   readonly columns: readonly MappedColumn[];
   /** A table of links or elements, of which a mapping can say little. */
   readonly holdsCollection: boolean;
+  /** The SQL of its entities' formulas. A column that one reads is in use, though no field maps it. */
+  readonly formulas: string;
 }
 
 export interface MappedColumn extends ColumnDescription {

@@ -31,19 +31,18 @@ export async function compareColumns(
   const storedColumns = table.stored!.columns;
   const matchOf = (column: StoredColumn): ColumnMatch | undefined =>
     table.columns.find(({ stored }) => stored === column);
+  const storedNames = storedColumns.map(({ name }) => name);
+  const inFormulas = columnsNamedIn(table.wanted.formulas, storedNames, comparison.engine.syntax);
   const changing = storedColumns.filter((column) => {
     const match = matchOf(column);
-    return !match || match.isRenamed || types.has(match);
+    return match ? match.isRenamed || types.has(match) : !inFormulas.includes(column.name);
   });
 
   const changes: ColumnChange[] = [];
   for (const stored of storedColumns) {
     const match = matchOf(stored);
-    changes.push(
-      match
-        ? await compareColumn(comparison, table, match, types.get(match), changing)
-        : dropColumn(comparison, table, stored),
-    );
+    if (match) changes.push(await compareColumn(comparison, table, match, types.get(match), changing));
+    else changes.push(changing.includes(stored) ? dropColumn(comparison, table, stored) : { from: stored, to: stored });
   }
   for (const match of table.columns) {
     if (!match.stored) changes.push(addColumn(comparison, table, match.wanted, types.get(match)!));

@@ -49,19 +49,20 @@ function scalarProperty(entity: Entity, column: StoredColumn, name: string, synt
   const isGenerated = isSameList(entity.key, [column.name]) && originOf(entity, column.name) === column;
   const nullable = column.nullable && !isId;
   const source = isId ? undefined : sourceCall(column, storage, syntax);
+  const hasColumn = column.readThrough === undefined;
   return {
     name,
     columns: [column.name],
     type: typeOf(storage, nullable),
     initializer: nullable && source === undefined && !entity.isView ? 'null' : undefined,
-    isReadOnly: entity.isView || /^(?:computed|readOnly)/.test(source ?? ''),
+    isReadOnly: entity.isView || /^(?:computed|formula|readOnly)/.test(source ?? ''),
     comment: column.comment,
     calls: [
       fieldCall(storage),
       ...(isId ? ['id()', ...(isGenerated ? generatorCalls(column, storage) : [])] : []),
       ...(nullable ? ['nullable()'] : []),
       ...(source === undefined ? [] : [source]),
-      ...columnCalls(name, column.name),
+      ...(hasColumn ? columnCalls(name, column.name) : []),
     ],
   };
 }

@@ -36,7 +36,7 @@ function storageFor({ storage, isUnknown }: StoredColumn, kinds: readonly unknow
 /** Columns that tell the view's present rows apart: one called `id`, or else as few of the first ones as do. */
 export async function findViewKey(engine: Engine, run: RunSql, view: StoredTable): Promise<readonly string[]> {
   const names = view.columns
-    .filter(({ storage }) => storage.kind !== 'json' && storage.kind !== 'array')
+    .filter(({ storage, readThrough }) => storage.kind !== 'json' && storage.kind !== 'array' && !readThrough)
     .map(({ name }) => name);
   const isId = (name: string): boolean => name.toLowerCase() === 'id';
   const isClean = async (columns: readonly string[], test: (list: string[]) => string): Promise<boolean> => {

@@ -52,6 +52,9 @@ export function generatorCalls(column: StoredColumn, storage: StorageType): stri
 
 /** For a column outside the id: what the database itself puts into it. */
 export function sourceCall(column: StoredColumn, storage: StorageType, syntax: SqlSyntax): string | undefined {
+  if (column.readThrough !== undefined) {
+    return `formula(${stringLiteral(`${column.readThrough}({table}.${syntax.quoteIdentifier(column.name)})`)})`;
+  }
   if (column.computed !== undefined) return `computed(${stringLiteral(column.computed)})`;
   if (column.identity !== undefined || /^on update/i.test(column.extra ?? '')) return 'readOnly()';
   if (column.default === undefined) return undefined;

@@ -97,7 +97,9 @@ function pinnedKnex(source: Knex, connection: HeldConnection, intercept: Interce
 
     override query(raw: object, given: KnexQuery | string): Promise<unknown> {
       return intercept(typeof given === 'string' ? { sql: given } : given, (query) =>
-        connection.observe(query, () => super.query(raw, query)).catch(rethrowWithNumber),
+        connection
+          .observe(query, () => super.query(raw, query))
+          .catch((error: unknown) => unlessSavepointIsGone(error, query)),
       );
     }
   }
@@ -116,8 +118,11 @@ function pinnedKnex(source: Knex, connection: HeldConnection, intercept: Interce
   return Object.assign(knex, { userParams: source.userParams });
 }
 
-/** By its number, Knex knows the error for a savepoint that MySQL's DDL has ended. */
-function rethrowWithNumber(error: unknown): never {
+const NO_SUCH_SAVEPOINT = 1305;
+
+/** MySQL's DDL ends the transaction, and its savepoints with it. Knex overlooks that, but only in the driver's errors. */
+function unlessSavepointIsGone(error: unknown, { sql }: KnexQuery): undefined {
   const { errno } = ((error as Error).cause ?? {}) as { errno?: number };
-  throw errno === undefined ? error : Object.assign(error as Error, { errno });
+  if (errno === NO_SUCH_SAVEPOINT && /^(?:release|rollback to) savepoint/i.test(sql)) return undefined;
+  throw error;
 }

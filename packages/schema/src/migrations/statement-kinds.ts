@@ -14,6 +14,7 @@ export function kindOf(sql: string, syntax: SqlSyntax): StatementKind {
     return 'transaction';
   }
   if (is(first, 'pragma')) return tokens.some((token) => is(token, '=')) ? 'other' : 'query';
-  if (is(first, 'select', 'show', 'with')) return 'query';
+  if (is(first, 'with')) return tokens.some((token) => is(token, 'insert', 'update', 'delete')) ? 'rows' : 'query';
+  if (is(first, 'select', 'show')) return 'query';
   return is(first, 'insert', 'update', 'delete', 'replace') ? 'rows' : 'other';
 }

@@ -1,4 +1,4 @@
-import { DatabaseError } from '@perdure/core';
+import { PerdureError } from '@perdure/core';
 
 /** Sends one statement as it is, always on the same connection. */
 export type RunSql = (sql: string) => Promise<{ readonly columns: readonly string[]; readonly rows: unknown[][] }>;
@@ -18,7 +18,7 @@ export async function unlessRefused<Result>(work: Promise<Result>): Promise<Resu
   try {
     return await work;
   } catch (error) {
-    if (error instanceof DatabaseError && error.code !== 'CONNECTION') return undefined;
+    if (error instanceof PerdureError && error.code !== 'CONNECTION') return undefined;
     throw error;
   }
 }

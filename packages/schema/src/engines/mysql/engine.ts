@@ -10,6 +10,8 @@ import { readMysqlType } from './types.js';
 
 /** The note in which `explain` gives the query as it was understood. */
 const REWRITTEN_QUERY = 1003;
+/** A column of a subquery that the server keeps in a table, and names after its text. */
+const NAMED_AS_WRITTEN = /(`<subquery\d+>`)\.`(?:[^`]|``)*`/g;
 const ENCODING = / (?:character set|collate) \w+(?: collate \w+)?$/i;
 
 export function mysqlEngine(dialect: Dialect): Engine {
@@ -34,7 +36,8 @@ export function mysqlEngine(dialect: Dialect): Engine {
       // MariaDB needs the extra word, and MySQL refuses it.
       if (!(await unlessRefused(run(`explain /*M! extended */ ${query}`)))) return undefined;
       const { rows } = await run('show warnings');
-      return rows.find(([, code]) => Number(code) === REWRITTEN_QUERY)?.[2] as string | undefined;
+      const note = rows.find(([, code]) => Number(code) === REWRITTEN_QUERY)?.[2] as string | undefined;
+      return note?.replace(NAMED_AS_WRITTEN, '$1');
     },
     asType: (expression) => `(${expression})`,
     retype: (column, wanted) => retype(column, wanted, dialect),

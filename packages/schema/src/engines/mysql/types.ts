@@ -15,6 +15,10 @@ const SIMPLE: readonly (readonly [RegExp, TypeReading])[] = [
   [/^time/, { storage: { kind: 'time' } }],
   [/^json/, { storage: { kind: 'json' } }],
   [/^(?:(?:tiny|medium|long)?blob|(?:var)?binary)/, { storage: { kind: 'binary' } }],
+  [
+    /^(?:geom|(?:multi)?(?:point|linestring|polygon))/,
+    { storage: { kind: 'text' }, isUnknown: true, readThrough: 'st_astext' },
+  ],
   [/^(?:set|inet)/, { storage: { kind: 'text' }, isUnknown: true }],
 ];
 
@@ -34,6 +38,6 @@ export function readMysqlType(spelled: string, syntax: SqlSyntax): TypeReading {
     const storage: StorageType = { kind: name === 'char' ? 'char' : 'string', length };
     return { storage, alsoHolds: length === 36 ? ['uuid'] : [] };
   }
-  // Bit fields and shapes come and go as bytes.
+  // Bit fields and vectors come and go as bytes.
   return { storage: { kind: 'binary' }, isUnknown: true };
 }
