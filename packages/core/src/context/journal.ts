@@ -20,7 +20,8 @@ class Assignment implements Step {
 
   undo(): void {
     const { record, property, written } = this;
-    const value = readSlot(record, property);
+    const held = readSlot(record, property);
+    const value = record.context?.phantoms?.get(held as object) ?? held;
     // A read may have put another instance of the same row there.
     if (value === written || (property.kind === 'to-one' && isSameRow(property.target, value, written)))
       writeSlot(record, property, this.previous);

@@ -1,5 +1,5 @@
-import { isEdited } from '../context/edits.js';
-import { recordOf, type EntityRecord } from '../context/entity-record.js';
+import { isEdited, isIdentical } from '../context/edits.js';
+import { isKnown, recordOf, type EntityRecord } from '../context/entity-record.js';
 import { heldEvents } from '../context/events.js';
 import { replacePhantoms } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
@@ -41,13 +41,27 @@ export function rollBackMemory(context: PersistenceContext, mark: number): Entit
     if (!record.stored) continue;
     forgetUnstoredMembers(record);
     // Its events tell of work that is undone, so a later commit must not publish them.
-    if (!isEdited(record) && !heldEvents(record.type, record.instance)) continue;
+    if (!isEdited(record) && !heldEvents(record.type, record.instance)) {
+      acceptOtherInstances(record);
+      continue;
+    }
     context.release(record);
     edited.push(record);
   }
   // Whatever was read may show work that is now undone.
   context.epoch++;
   return edited;
+}
+
+/** A read may have put other instances of the same rows into a clean relation. Those are no new links. */
+function acceptOtherInstances(record: EntityRecord): void {
+  for (const relation of record.type.relations) {
+    const known = record.snapshot[relation.slot];
+    if (!isKnown(known)) continue;
+    const value = readSlot(record, relation);
+    if (!isIdentical(value, known))
+      record.snapshot[relation.slot] = Array.isArray(value) ? value.slice() : (value ?? null);
+  }
 }
 
 /** A relation that was loaded after an insert has the instance that is now new, though the user never put it there. */

@@ -1,7 +1,7 @@
 import { isKnown, type EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
 import { membersOf, readSlot, replaceMembers } from '../../context/property-access.js';
-import { knownRecord } from '../../context/references.js';
+import { knownRecord, rowIdentity } from '../../context/references.js';
 import type { Relation } from '../../metamodel/entity-type.js';
 import { entryOf } from '../../support/collections.js';
 
@@ -71,9 +71,11 @@ export class FixUps {
     this.touch(holder);
     // Otherwise a rollback would leave edits that the user never made, and saving them could delete an orphan.
     this.context.journal.onUndo(() => {
-      const members = membersOf(relation, readSlot(holder, relation)).filter(
-        (member) => !added.has(member) && !dropped.has(member),
-      );
+      // A read may have put other instances of the same rows there.
+      const rowOf = (member: object): unknown =>
+        rowIdentity(relation.target, this.context.phantoms?.get(member) ?? member);
+      const changed = new Set([...added, ...dropped.keys()].map(rowOf));
+      const members = membersOf(relation, readSlot(holder, relation)).filter((member) => !changed.has(rowOf(member)));
       replaceMembers(holder, relation, reinsert(members, dropped));
     });
   }
