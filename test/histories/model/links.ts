@@ -1,0 +1,90 @@
+import type { Forecast } from './flush.js';
+import type { Model } from './model.js';
+import { labelsOf, linked } from './rows.js';
+import { sides, type Relation } from './schema.js';
+
+/** Puts the edits of both sides of a relation into the rows, and finds the orphans. */
+export function applyLinks(model: Model, forecast: Forecast, relation: Relation): void {
+  const { rows, errors, removed, orphans, features } = forecast;
+  const { joins, leaves } = gatherEdits(forecast, relation);
+  const parentsOf = (child: string) => rows.get(child)?.parents[relation.name] ?? [];
+  const setParents = (child: string, parents: (string | null)[]) => {
+    const row = rows.get(child);
+    if (row) row.parents[relation.name] = [...new Set(parents)].filter((parent) => parent !== null).sort();
+  };
+  // A row that is not inserted yet behaves as if a flush had followed its persist.
+  const firstLinksOf = (child: string) =>
+    (model.current(child)?.persistedWith ?? []).filter(({ side }) => side.relation === relation);
+  const hadParent = (child: string) =>
+    model.rows.get(child)?.parents[relation.name][0] ?? firstLinksOf(child)[0]?.parent;
+
+  for (const [child, parent] of leaves)
+    setParents(
+      child,
+      parentsOf(child).filter((other) => other !== parent),
+    );
+  for (const [child, parents] of joins) {
+    if (removed.has(child)) continue;
+    const first = firstLinksOf(child);
+    if (new Set(first.map(({ parent }) => parent)).size === 1) {
+      const isWithdrawn = first.some(
+        ({ holder, side, parent }) =>
+          holder.state !== 'new' &&
+          holder.state !== 'detached' &&
+          !model.labelsIn(holder, side).includes(side.of === 'child' ? parent : child),
+      );
+      // Whether a collection took it before or after a persist of the child alone cannot be told, so that is a disagreement.
+      if ((parents.size > 1 && first.some(({ side }) => side.of === 'parent')) || isWithdrawn)
+        parents.delete(first[0].parent);
+    }
+    if (!relation.manyParents && parents.size > 1) errors.add('EntityStateError');
+    setParents(child, relation.manyParents ? [...parentsOf(child), ...parents] : [...parents].slice(0, 1));
+  }
+
+  if (relation.oneChild) {
+    const side = sides.find((one) => one.relation === relation && one.of === 'parent')!;
+    for (const parent of labelsOf(rows, relation.parent)) {
+      const children = linked(rows, parent, side).filter((child) => !removed.has(child));
+      const newcomers = children.filter((child) => !linked(model.rows, parent, side).includes(child));
+      if (newcomers.length > 1) errors.add('EntityStateError');
+      // A newcomer puts out the child that the parent is seen to have. One that is not loaded makes the database refuse.
+      const holder = model.current(parent);
+      const [seen] = holder ? model.labelsIn(holder, side) : [];
+      if (
+        newcomers.length > 0 &&
+        children.includes(seen) &&
+        model.current(seen)?.has('label') &&
+        !newcomers.includes(seen)
+      )
+        setParents(seen, []);
+    }
+  }
+
+  for (const child of relation.orphanRemoval ? labelsOf(rows, relation.child) : []) {
+    const [before, after] = [hadParent(child), parentsOf(child)[0]];
+    if (!before || before === after || removed.has(child)) continue;
+    features.add(after ? 'moves a child' : 'deletes an orphan');
+    if (!after) orphans.add(child);
+  }
+}
+
+/** The parents that each child is given, with null for none, and the links that are taken away. */
+function gatherEdits({ writers, removed }: Forecast, relation: Relation) {
+  const joins = new Map<string, Set<string | null>>();
+  const leaves: [child: string, parent: string][] = [];
+  const join = (child: string, parent: string | null) => joins.set(child, (joins.get(child) ?? new Set()).add(parent));
+  for (const { label, edits } of writers) {
+    for (const { side, member, before, after } of edits.values()) {
+      if (side?.relation !== relation) continue;
+      const [added, dropped] = (side.many ? (after ? [member, null] : [null, member]) : [after, before]) as (
+        string | null
+      )[];
+      if (side.of === 'parent') {
+        if (added && !removed.has(label)) join(added, label);
+        if (dropped) leaves.push([dropped, label]);
+      } else if (side.many && dropped) leaves.push([label, dropped]);
+      else join(label, added);
+    }
+  }
+  return { joins, leaves };
+}

@@ -1,0 +1,138 @@
+import type { Instance } from './instance.js';
+import type { Model } from './model.js';
+import { linked, type Edit } from './rows.js';
+import { isVersioned, sidesOf } from './schema.js';
+
+/** An operation either fails with one of `errors` and changes nothing, or has the effect of `apply`. */
+export interface Prediction {
+  errors: Set<string>;
+  apply(managedOf: (instance: Instance) => Instance): void;
+}
+
+const refusedIf = (refused: boolean) => new Set(refused ? ['EntityStateError'] : []);
+const isDetached = ({ state }: Instance) => state === 'detached';
+const isInContext = ({ state }: Instance) => state === 'managed' || state === 'removed';
+
+export function persist(model: Model, root: Instance): Prediction {
+  const reached = model.reach([root], 'persist');
+  return {
+    errors: refusedIf(reached.some(isDetached)),
+    apply() {
+      enter(model, reached);
+    },
+  };
+}
+
+function enter(model: Model, reached: Instance[]): void {
+  const entering = reached.filter(({ state }) => state !== 'managed');
+  for (const instance of entering) {
+    if (instance.state === 'removed') instance.revived = true;
+    else {
+      for (const side of sidesOf(instance.kind).filter(({ of, many }) => of === 'child' && !many)) {
+        for (const parent of model.labelsIn(instance, side))
+          instance.persistedWith.push({ holder: instance, side, parent });
+      }
+    }
+    instance.state = 'managed';
+    instance.removedWith = undefined;
+  }
+  for (const holder of reached) {
+    for (const side of sidesOf(holder.kind).filter(({ of, relation }) => of === 'parent' && !relation.manyParents)) {
+      for (const child of model.instancesIn(holder, side)) {
+        const isPending = child.state === 'managed' && !model.rows.has(child.label);
+        if (isPending && (entering.includes(child) || entering.includes(holder)))
+          child.persistedWith.push({ holder, side, parent: holder.label });
+      }
+    }
+  }
+}
+
+export function remove(model: Model, root: Instance): Prediction {
+  const reached = new Map<Instance, Instance['removedWith']>([[root, undefined]]);
+  for (const parent of reached.keys()) {
+    for (const side of sidesOf(parent.kind).filter(({ cascades }) => cascades.includes('remove'))) {
+      for (const child of model.instancesIn(parent, side)) {
+        const hasMoved = model.current(child.label) === child && model.namesAnother(child, side, parent);
+        if (!hasMoved && !reached.has(child)) reached.set(child, { parent, side });
+      }
+    }
+  }
+  return {
+    errors: refusedIf([...reached.keys()].some(isDetached)),
+    apply() {
+      for (const [instance, removedWith] of reached) {
+        instance.revived = false;
+        if (instance.state === 'managed') instance.removedWith = removedWith;
+        if (instance.state !== 'new') instance.state = 'removed';
+      }
+      root.removedWith = undefined;
+    },
+  };
+}
+
+export function detach(model: Model, root: Instance): Prediction {
+  const reached = model.reach([root], 'detach', isInContext).filter(isInContext);
+  return {
+    errors: new Set(),
+    apply() {
+      for (const instance of reached) model.detach(instance);
+    },
+  };
+}
+
+export function refresh(model: Model, root: Instance): Prediction {
+  const reached = model.reach([root], 'refresh');
+  return {
+    errors: refusedIf(reached.some(({ state, label }) => state !== 'managed' || !model.rows.has(label))),
+    apply() {
+      const refreshed = new Set(reached);
+      for (const instance of refreshed) {
+        model.unmerge(instance.label);
+        instance.edits.clear();
+        // It goes on to the members that come back.
+        for (const side of sidesOf(instance.kind).filter(
+          ({ cascades, property }) => cascades.includes('refresh') && instance.has(property),
+        )) {
+          for (const member of linked(model.rows, instance.label, side).map(model.current))
+            if (member?.state === 'managed') refreshed.add(member);
+        }
+      }
+    },
+  };
+}
+
+export function merge(model: Model, roots: Instance[]): Prediction {
+  const reached = model.reach(roots, 'merge', (instance) => instance.has('label'));
+  const errors = new Set<string>();
+  for (const instance of reached) {
+    const { label, kind, version, edits } = instance;
+    const row = model.rows.get(label);
+    if (model.stateOf(instance) === 'removed') errors.add('EntityStateError');
+    if (!isDetached(instance)) continue;
+    const twins = reached.filter((other) => other.label === label && isDetached(other));
+    const differs = ([slot, { member, after }]: [string, Edit]) =>
+      !member && twins.some((twin) => twin.edits.has(slot) && twin.edits.get(slot)!.after !== after);
+    if ([...edits].some(differs)) errors.add('EntityStateError');
+    if (model.current(label)?.state === 'removed') errors.add('EntityStateError');
+    else if (!row && isVersioned(kind) && instance.has('version')) errors.add('OptimisticLockError gone');
+    else if (!row && (edits.size > 0 || roots.includes(instance))) errors.add('EntityNotFoundError');
+    else if (row && instance.has('label') && row.version !== version && model.versionsBefore.get(label) !== version)
+      errors.add('OptimisticLockError stale');
+  }
+  return {
+    errors,
+    apply(managedOf) {
+      const holders = reached.filter((instance) => !isDetached(instance));
+      for (const source of reached) {
+        if (isDetached(source) && model.rows.has(source.label)) {
+          const target = managedOf(source);
+          for (const edit of source.edits.values()) target.note({ ...edit, before: model.expectedValue(target, edit) });
+          model.merges.push({ source, target, edits: [...source.edits.values()] });
+          source.edits = new Map();
+          holders.push(target);
+        }
+      }
+      enter(model, holders);
+    },
+  };
+}
