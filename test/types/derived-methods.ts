@@ -1,5 +1,14 @@
 import { expectTypeOf } from 'expect-type';
-import { createRepository, derived, type NullMeans, type Page, type Slice } from 'perdure';
+import {
+  createRepository,
+  derived,
+  type DeclaredMethods,
+  type DerivedMethod,
+  type NullMeans,
+  type QueryDeclaration,
+  type Page,
+  type Slice,
+} from 'perdure';
 import { Author, orm, type Book } from './derived-model.js';
 
 export async function results(): Promise<void> {
@@ -133,4 +142,14 @@ export function wrongNames(): void {
   expectTypeOf(authors.findAuthorsByName.problem).toEqualTypeOf<'findAuthorsBy is not how a query starts'>();
   expectTypeOf(authors.everyone.problem).toEqualTypeOf<'the name has no By'>();
   expectTypeOf(authors.findByAgeBetween.problem).toExtend<`${string}one entry for each argument, which makes 2`>();
+}
+
+/** A project that emits declarations has to name these for each repository that it exports. */
+export function canBeNamed(): DeclaredMethods<
+  Author,
+  { findByName: QueryDeclaration<DerivedMethod<undefined, undefined>> },
+  undefined,
+  undefined
+> {
+  return createRepository(orm, Author, { queries: { findByName: derived() } });
 }

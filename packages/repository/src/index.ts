@@ -1,8 +1,9 @@
 export { createRepository, type RepositoryOptions } from './create-repository.js';
-export type { QueryDeclaration } from './declared/declaration.js';
-export type { Enhancer, EnhancerSteps } from './declared/enhancer.js';
+export type { DeclaredMethods, QueryDeclaration } from './declared/declaration.js';
+export type { Enhancer, EnhancerOrder, EnhancerSteps } from './declared/enhancer.js';
 export type { NullMeans } from './declared/null-means.js';
 export { derived, type DerivedOptions } from './derived/derived.js';
+export type { DerivedMethod, InvalidQueryName } from './derived/types/method-type.js';
 export type { ExampleMatcher, MatchRules, Probe } from './example/example-types.js';
 export { example } from './example/example.js';
 export type { Page, PageRequest, Slice } from './paging/page.js';

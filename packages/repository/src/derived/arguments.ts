@@ -1,20 +1,18 @@
 import { InvalidQueryError, optional } from '@perdure/core';
 import type { QuerySite } from '../declared/declaration.js';
 import { isAbsent, type NullRule } from '../declared/null-means.js';
-import { ARITY } from './grammar.js';
+import { ARITY, type Action } from './grammar.js';
 import type { Condition } from './name/conditions.js';
 import { dotted, type ParsedName } from './name/parse-name.js';
 
-/** What a method takes after the arguments of its conditions. */
-export type Trailing = 'nothing' | 'options' | 'request';
-
 const DROPPED = optional(undefined);
 
-const TRAILING_TEXT: Readonly<Record<Trailing, string>> = {
-  nothing: '',
-  options: ' and then options, if any',
-  request: ' and then a page request',
-};
+/** What a method takes after the arguments of its conditions. */
+function trailingOf(action: Action): { readonly least: number; readonly most: number; readonly text: string } {
+  if (action === 'count' || action === 'exists' || action === 'delete') return { least: 0, most: 0, text: '' };
+  if (action === 'page' || action === 'slice') return { least: 1, most: 1, text: ' and then a page request' };
+  return { least: 0, most: 1, text: ' and then options, if any' };
+}
 
 /**
  * Makes the function that checks the arguments of a call, and gives the operands of the conditions. An argument that
@@ -22,19 +20,17 @@ const TRAILING_TEXT: Readonly<Record<Trailing, string>> = {
  */
 export function argumentReader(
   { name, type }: QuerySite,
-  { groups, arity }: ParsedName,
+  { action, groups, arity }: ParsedName,
   rules: readonly NullRule[],
-  trailing: Trailing,
 ): (args: readonly unknown[]) => unknown[] {
   const owners = groups.flat().flatMap((condition) => Array<Condition>(ARITY[condition.keyword.takes]).fill(condition));
-  const least = trailing === 'request' ? arity + 1 : arity;
-  const most = trailing === 'nothing' ? arity : arity + 1;
+  const trailing = trailingOf(action);
 
   function wrongCount(given: number): InvalidQueryError {
     const list = arity === 0 ? '' : ` (${owners.map(({ path }) => dotted(path)).join(', ')})`;
     const hint = given < arity && rules.at(-1) !== 'is-null' ? ' Pass undefined for one that is to be ignored.' : '';
     return new InvalidQueryError(
-      `${name} takes ${arity} ${arity === 1 ? 'argument' : 'arguments'}${list}${TRAILING_TEXT[trailing]}, ` +
+      `${name} takes ${arity} ${arity === 1 ? 'argument' : 'arguments'}${list}${trailing.text}, ` +
         `and was given ${given}.${hint}`,
       { entity: type.name },
     );
@@ -51,7 +47,7 @@ export function argumentReader(
   }
 
   return (args) => {
-    if (args.length < least || args.length > most) throw wrongCount(args.length);
+    if (args.length < arity + trailing.least || args.length > arity + trailing.most) throw wrongCount(args.length);
     return rules.map((rule, index) => {
       const value = args[index];
       if (isAbsent(rule, value)) return DROPPED;

@@ -2,83 +2,49 @@ import {
   checkOptions,
   FIND_OPTIONS,
   LOAD_OPTIONS,
-  parseReadOptions,
-  parseSort,
-  selectEntities,
   SORTED_OPTIONS,
   specificationOf,
   wholeNumberOption,
   withReferencedIds,
-  type EntitySelect,
   type Options,
-  type ReadOptions,
+  type OrmRuntime,
 } from '@perdure/core/internal';
 import type { QuerySite } from '../declared/declaration.js';
 import { nullRulesOf } from '../declared/null-means.js';
 import { PAGE_OPTIONS, parseRange, runPage, runSlice } from '../paging/page.js';
 import { parseChunkSize, runStream, STREAM_OPTIONS } from '../paging/stream.js';
 import type { Methods } from '../reading/finders.js';
-import { entityItems, runFirst, runList, runOne, type ResultQuery } from '../reading/result-query.js';
+import { runFirst, runList, runOne } from '../reading/result-query.js';
 import { refuseUnbounded, writtenType } from '../writing/bulk.js';
-import { argumentReader, type Trailing } from './arguments.js';
-import { filterOf } from './filter.js';
-import { RESULTS, type Action } from './grammar.js';
+import { argumentReader } from './arguments.js';
+import { filterOf, type NamedFilter } from './filter.js';
+import { RESULTS } from './grammar.js';
 import { parseName } from './name/parse-name.js';
+import { selectorOf, type Found } from './select.js';
 
 type Method = Methods[string];
 
-interface Found extends ResultQuery<object>, Pick<EntitySelect, 'keys'> {
-  readonly reading: ReadOptions;
-}
-
-const TRAILING: Readonly<Record<Action, Trailing>> = {
-  list: 'options',
-  one: 'options',
-  first: 'options',
-  stream: 'options',
-  page: 'request',
-  slice: 'request',
-  count: 'nothing',
-  exists: 'nothing',
-  delete: 'nothing',
-};
+/** Without the lock, a row that another writer has just made to stop matching would still be deleted. */
+const FOR_DELETE: Options = { lock: 'write' };
 
 /** Parses the name, and makes the method. `nullOptions` are the user's `nullMeans` and `blank`. */
 export function derivedMethod(site: QuerySite, nullOptions: Options): Method {
   const { runtime, type, name, builtIn } = site;
   const parsed = parseName(type, name);
-  const { action, arity, orders } = parsed;
-  const rules = nullRulesOf(site, RESULTS[action], nullOptions, arity);
-  const readArguments = argumentReader(site, parsed, rules, TRAILING[action]);
-  const filter = filterOf(parsed.groups);
-
-  function whereOf(args: readonly unknown[]): unknown {
-    return specificationOf({
-      kind: 'custom',
-      lower(lowering, root) {
-        const term = filter(lowering, root, readArguments(args));
-        if (action === 'delete') refuseUnbounded(type, name, term);
-        return term;
-      },
-    });
-  }
+  const { action, arity } = parsed;
+  const readArguments = argumentReader(site, parsed, nullRulesOf(site, RESULTS[action], nullOptions, arity));
+  const conditions = filterOf(parsed.groups);
+  const filter: NamedFilter = (lowering, root, args) => {
+    const term = conditions(lowering, root, readArguments(args));
+    if (action === 'delete') refuseUnbounded(type, name, term);
+    return term;
+  };
+  const select = selectorOf(type, filter, parsed.orders);
 
   /** The smaller of the name's and the caller's. */
   function limitOf({ limit }: Options): number | undefined {
     if (limit === undefined) return parsed.limit;
     return Math.min(wholeNumberOption('limit', limit, 0), parsed.limit ?? Infinity);
-  }
-
-  function select(args: readonly unknown[], options: Options, ordered: boolean, limit?: number): Found {
-    const reading = parseReadOptions(type, options);
-    const sort = options.sort === undefined ? orders : [...orders, ...parseSort(options.sort)];
-    const { query, parameters, keys } = selectEntities(type, whereOf(args), {
-      sort,
-      limit,
-      lock: reading.lock,
-      ordered,
-    });
-    return { query, parameters, keys, reading, items: entityItems(type, reading) };
   }
 
   function finder(known: readonly string[], run: (args: unknown[], options: Options) => Promise<unknown>): Method {
@@ -93,40 +59,33 @@ export function derivedMethod(site: QuerySite, nullOptions: Options): Method {
     case 'first':
       return finder(SORTED_OPTIONS, (args, options) => runFirst(runtime, select(args, options, true)));
     case 'page':
-      return finder(PAGE_OPTIONS, (args, request) =>
-        runPage(runtime, select(args, request, true), parseRange(request)),
-      );
+      return finder(PAGE_OPTIONS, (args, page) => runPage(runtime, select(args, page, true), parseRange(page)));
     case 'slice':
-      return finder(PAGE_OPTIONS, (args, request) =>
-        runSlice(runtime, select(args, request, true), parseRange(request)),
-      );
+      return finder(PAGE_OPTIONS, (args, page) => runSlice(runtime, select(args, page, true), parseRange(page)));
     case 'stream':
       return (...args) =>
         runStream(runtime, () => {
           const options = checkOptions(name, args[arity], STREAM_OPTIONS);
-          return {
-            ...select(args, options, true),
-            type,
-            limit: limitOf(options),
-            chunkSize: parseChunkSize(options.chunkSize),
-          };
+          const chunkSize = parseChunkSize(options.chunkSize);
+          return { ...select(args, options, true), type, limit: limitOf(options), chunkSize };
         });
     case 'count':
     case 'exists':
-      return (...args) => builtIn[action]!(whereOf(args));
+      return (...args) =>
+        builtIn[action]!(specificationOf({ kind: 'custom', lower: (lowering, root) => filter(lowering, root, args) }));
     case 'delete':
       writtenType(type);
       return (...args) =>
-        withReferencedIds(runtime, () => {
-          const { query, parameters, items } = select(args, { lock: 'write' }, true, parsed.limit);
-          return runtime.write(async (operations) => {
-            const instances = await items(operations, await operations.rows(query, parameters));
-            await operations.delete(
-              instances.map((instance) => ({ instance })),
-              { mustExist: false },
-            );
-            return instances.length;
-          });
-        });
+        withReferencedIds(runtime, () => runDelete(runtime, select(args, FOR_DELETE, true, parsed.limit)));
   }
+}
+
+/** Loads the entities and removes them, so that cascades and hooks run. Gives how many they were. */
+function runDelete(runtime: OrmRuntime, { query, parameters, items }: Found): Promise<number> {
+  return runtime.write(async (operations) => {
+    const instances = await items(operations, await operations.rows(query, parameters));
+    const targets = instances.map((instance) => ({ instance }));
+    await operations.delete(targets, { mustExist: false });
+    return targets.length;
+  });
 }

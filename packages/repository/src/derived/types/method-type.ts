@@ -42,7 +42,7 @@ type MethodAt<T, Does extends Action, Found, Given extends Settings> = Found ext
     : InvalidQueryName<Found>;
 
 type MethodWith<T, Does extends Action, Args extends unknown[], Given extends Settings> = [
-  Misfit<Given[0] | Given[2], Args>,
+  Misfit<Exclude<Given[0] | Given[2], undefined>, Args>,
 ] extends [never]
   ? Signatures<T, WithAbsent<Args, (typeof RESULTS)[Does], Given>>[Does]
   : InvalidQueryName<`an array of options needs one entry for each argument, which makes ${Args['length']}`>;

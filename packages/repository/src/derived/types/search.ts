@@ -11,7 +11,7 @@ import type { Ending, EndingOf } from './words.js';
  * - `Part`: whether a `'condition'` or an `'order'` is being read.
  * - `Via`: what the path has `Crossed` so far.
  * - `Args`: the arguments so far, or text that says which keyword did not fit.
- * - `Back`: the latest choice that is left to try, which holds the one before it.
+ * - `Back`: the latest choice that is left to try, which holds the one before it, or `false`.
  * - `Best`: where a reading got furthest.
  * Choices are interfaces and not a tuple, as each new tuple that is taken apart costs the compiler all of `Array`.
  */
@@ -22,7 +22,7 @@ export interface Context<T, Does, AllIgnoreCase> {
   readonly allIgnoreCase: AllIgnoreCase;
 }
 
-export type AnyContext = Context<unknown, unknown, unknown>;
+type AnyContext = Context<unknown, unknown, unknown>;
 
 /** No reading gets past `Text`, where a property of `Holder`, or else what follows `Word`, is expected. */
 export interface Stuck<Text, Holder, Word> {
@@ -31,12 +31,14 @@ export interface Stuck<Text, Holder, Word> {
   readonly word: Word;
 }
 
-export type AnyStuck = Stuck<string, unknown, unknown>;
+type AnyStuck = Stuck<string, unknown, unknown>;
 
+/** A choice for later: read one of `Words` at `Text`. */
 interface OtherWords<Text, Part, Holder, Via, Words, Args, Back> {
   readonly otherWords: [Text, Part, Holder, Via, Words, Args, Back];
 }
 
+/** A choice for later: let the path end with `Word`. */
 interface EndPath<Text, Part, Word, Value, Via, Args, Back> {
   readonly endPath: [Text, Part, Word, Value, Via, Args, Back];
 }
@@ -56,9 +58,9 @@ export type Search<Query extends AnyContext, Text extends string> = AtProperty<
         Query['entity'],
         never,
         Query['action'] extends 'delete' ? 'a delete needs a condition' : [],
-        null
+        false
       >
-    : null,
+    : false,
   Stuck<Text, Query['entity'], never>
 >;
 
@@ -179,7 +181,7 @@ type AfterOrder<Query extends AnyContext, Text, Args, Back, Best extends AnyStuc
       >
     : AtProperty<Query, Text, 'order', Query['entity'], never, Args, Back, Best>;
 
-type GoBack<Query extends AnyContext, Back, Best extends AnyStuck> = Back extends null
+type GoBack<Query extends AnyContext, Back, Best extends AnyStuck> = Back extends false
   ? Best
   : Back extends EndPath<infer Text, infer Part, infer Word, infer Value, infer Via, infer Args, infer Before>
     ? AtPathEnd<Query, Text, Part, Word, Value, Via, Args, Before, Best>

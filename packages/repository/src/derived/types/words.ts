@@ -38,10 +38,10 @@ export interface Ending<Keyword, Ignores, Next, Rest> {
   readonly rest: Rest;
 }
 
-/** The `Ending` that the text starts with, or null. No two choices of words fit the same text. */
-export type EndingOf<Text> = OrNull<KeywordIn<Text extends `Is${infer Rest}` ? Rest : Text>>;
+/** The `Ending` that the text starts with, or `false`. No two choices of words fit the same text. */
+export type EndingOf<Text> = OrFalse<KeywordIn<Text extends `Is${infer Rest}` ? Rest : Text>>;
 
-type OrNull<Found> = [Found] extends [never] ? null : Found;
+type OrFalse<Found> = [Found] extends [never] ? false : Found;
 
 type KeywordIn<Text, Words = WordsAt<ByInitial<KeywordName>, Text>> = [Words] extends [never]
   ? AfterKeyword<'Equals', Text>
