@@ -62,6 +62,9 @@ describeServers('a busy service', { entities }, (db) => {
     timeLimitMs,
   );
 
+  // PostgreSQL has the most caches, so the quick run leaves out the others.
+  if (sized(db.name !== 'postgres', false)) return;
+
   it(
     'has a flat heap, though its queries keep changing shape',
     async () => {

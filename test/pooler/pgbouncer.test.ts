@@ -33,7 +33,10 @@ const QUICK_PART = [
   'test/paging/stream',
   'test/connection/with-knex',
 ];
-/** Migrations hold a lock of the session, so they need a direct connection. The others start servers of their own, or use none. */
+/**
+ * Migrations hold a lock of the session, so they need a direct connection, and so does counting prepared statements.
+ * The others start servers of their own, or use none.
+ */
 const LEFT_OUT = [
   'migrations',
   'cli',
@@ -45,6 +48,7 @@ const LEFT_OUT = [
   'harness',
   'types',
   'architecture',
+  'connection/prepared',
 ];
 
 describeIf(canStartPgBouncer(), 'pgbouncer on the PATH', 'PgBouncer on postgres', () => {
@@ -165,8 +169,8 @@ describeIf(canStartPgBouncer(), 'pgbouncer on the PATH', 'PgBouncer on postgres'
   it(
     'passes the behaviour suite, with no option set',
     async () => {
-      const selection = sized(QUICK_PART, [`--testPathIgnorePatterns=test/(${LEFT_OUT.join('|')})/`]);
-      const env = { ...process.env, PERDURE_TEST_POSTGRES_URL: pooler.url, PERDURE_TEST_POOLED: '1', PERDURE_SOAK: '' };
+      const selection = sized(QUICK_PART, [`--testPathIgnorePatterns=test/(${LEFT_OUT.join('|')})[/.]`]);
+      const env = { ...process.env, PERDURE_TEST_POSTGRES_URL: pooler.url, PERDURE_SOAK: '' };
       const jest = spawn(
         process.execPath,
         [require.resolve('jest/bin/jest'), '-i', '--no-colors', '-t', ' on postgres', ...selection],

@@ -122,7 +122,6 @@ describeIf(canStartServer('postgres'), 'a server that it can start', 'streaming 
       'a page of a native query',
       (options) => declared(nativeQuery('select * from shelf order by id').page())({}, { size: 5, ...options }),
     ],
-    ['a native stream', (options) => collect(declared(nativeQuery('select * from shelf').stream())({}, options))],
   ])('serve %s, and what it loads, only if it is marked readOnly', async (_, find) => {
     for (const [options, name] of [
       [readOnly, 'replica 0'],
@@ -132,6 +131,12 @@ describeIf(canStartServer('postgres'), 'a server that it can start', 'streaming 
       const [shelf] = [found.content ?? found].flat();
       expect([shelf.name, shelf.items[0].name]).toEqual([name, name]);
     }
+  });
+
+  it('serve a stream through a cursor only if it is marked readOnly', async () => {
+    const stream = declared(nativeQuery('select * from shelf').stream());
+    expect(await collect(stream({}, readOnly))).toMatchObject([{ name: 'replica 0' }]);
+    expect(await collect(stream({}))).toMatchObject([{ name: 'primary' }]);
   });
 
   it('serve a readOnly transaction, unless it is serializable, and tell onQuery', async () => {

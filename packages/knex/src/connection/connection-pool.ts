@@ -1,4 +1,5 @@
 import { ConnectionError, TransactionError } from '@perdure/core';
+import type { BeginOptions } from '@perdure/core/internal';
 import type { KnexClient, Server } from '../dialect/driver.js';
 import { connectionFailure } from '../errors/error-translator.js';
 import { Connection, type ConnectionServices } from './connection.js';
@@ -73,13 +74,13 @@ export class ConnectionPool {
     this.#waiting.delete(transaction);
   }
 
-  async acquire(): Promise<Connection> {
+  async acquire(deadline?: BeginOptions['deadline']): Promise<Connection> {
     for (;;) {
       const connection = await this.#take();
       try {
         if (connection.link.inTransaction()) await this.#endAbandonedTransaction(connection);
         const entering = connection.link.enter?.();
-        if (entering) await entering;
+        if (entering) await connection.within(deadline, entering);
         return connection;
       } catch (thrown) {
         const [error, { reused }] = [connection.translate(thrown, { sql: '' }), connection];

@@ -27,13 +27,11 @@ export class PoolExecutor extends SqlExecutor {
   async begin(options: BeginOptions): Promise<SqlTransaction> {
     const { deadline } = options;
     for (;;) {
-      const connection = await this.connections.acquire();
+      const connection = await this.connections.acquire(deadline);
       const { reused } = connection;
       try {
         deadline?.check();
-        const beginning = connection.link.begin(options, connection.send);
-        if (deadline) await deadline.race(beginning).catch(() => connection.cutUnlessSettled(beginning));
-        await beginning;
+        await connection.within(deadline, connection.link.begin(options, connection.send));
         return new SqlTransaction(this.tools, this.connections, connection);
       } catch (thrown) {
         const error = connection.translate(thrown, { sql: '' });
