@@ -16,7 +16,7 @@ import { rowPlanner, type RowPlan } from './row-plan.js';
  * - `keep` it as it is, unless it is clean and from an earlier epoch;
  * - `lock`: refresh it if clean, and refuse it if edited and stale;
  * - `overwrite` it, edits included;
- * - `resynchronize`: as `overwrite`, but a rollback undoes it.
+ * - `resynchronize`: refresh it if clean, in a way that a rollback undoes. A hook's write meets edits that still wait.
  */
 export type Rereading = 'keep' | 'lock' | 'overwrite' | 'resynchronize';
 
@@ -64,6 +64,7 @@ export function hydrate(
   } catch (error) {
     // Half-made instances would pass for loaded ones with null relations.
     for (const at of created) context.release(records[at]!);
+    context.justLoaded = context.justLoaded.filter((record) => record.context === context);
     throw error;
   }
   for (const at of existing)
@@ -124,18 +125,20 @@ function finishLoading(context: PersistenceContext, record: EntityRecord): void 
 function reread(context: PersistenceContext, record: EntityRecord, view: RowView, rereading: Rereading): void {
   // An unflushed instance has the id of a row that exists. Its INSERT will say so.
   if (!record.stored) return;
-  const forced = rereading === 'overwrite' || rereading === 'resynchronize';
+  const forced = rereading === 'overwrite';
   if (!record.loaded) {
     fillReference(context, record, view);
     if (forced) overwrite(context, record, view, false);
     finishLoading(context, record);
-  } else if (forced || rereading === 'lock' || record.epoch !== context.epoch) {
+  } else if (rereading !== 'keep' || record.epoch !== context.epoch) {
     // A removed instance keeps its version, so that the DELETE checks what the user saw.
     if (forced || (!record.removal && !isEdited(record))) {
       overwrite(context, record, view, rereading === 'resynchronize');
       finishLoading(context, record);
     } else if (rereading === 'lock' && differsFromRow(context, record, view)) {
       throw staleError(context, record);
+    } else if (rereading === 'resynchronize') {
+      record.epoch = -1;
     }
   }
 }
