@@ -129,6 +129,37 @@ describeDatabases('hooks, auditing and events', { entities, options }, (db) => {
     expect(await column(db, 'select slug from article')).toEqual(['other']);
   });
 
+  it('keeps the edits and removals that wait, when a hook writes other rows in bulk', async () => {
+    const [edited, removed, other] = [await store(), await store(), await store()];
+    extra.beforeUpdate = () => createRepository(db.orm, Article).updateWhere({ id: other.id }, { slug: 'bulk' });
+    await edit(edited.id, async (article, em) => {
+      const held = await em.find(Article, other.id);
+      em.remove(await em.find(Article, removed.id));
+      article.title = 'Other';
+      await em.flush();
+      expect(held.slug).toBe('bulk');
+    });
+    expect(await db.sql('select title, slug from article order by id')).toEqual([
+      { title: 'Other', slug: '' },
+      { title: 'Title', slug: 'bulk' },
+    ]);
+  });
+
+  it('refuses an edit to a versioned row that a hook has changed in bulk', async () => {
+    const { id } = await store();
+    extra.beforeUpdate = () => createRepository(db.orm, Article).updateWhere({ id }, { slug: 'bulk' });
+    await expect(edit(id, (article) => (article.title = 'Other'))).rejects.toMatchObject({ reason: 'stale' });
+  });
+
+  it('writes what a hook edits in a stream', async () => {
+    const { id } = await store({ comments: [new Comment('a'), new Comment('b')] });
+    extra.beforeUpdate = async () => {
+      for await (const comment of createRepository(db.orm, Comment).stream({})) comment.text += '!';
+    };
+    await edit(id, (article) => (article.title = 'Other'));
+    expect(await column(db, 'select text from remark order by id')).toEqual(['a!', 'b!']);
+  });
+
   it('gives an after-hook the id, and commits what it changes', async () => {
     extra.afterPersist = (article) => db.orm.em.persist(new Comment(`about ${article.id}`));
     const { id } = await store();

@@ -1,3 +1,4 @@
+import { createRepository } from 'perdure';
 import { Author, Book, library, Publisher, storeAuthor, Tag } from '../models/library.js';
 import { describeDatabases, writesOf } from '../support/index.js';
 
@@ -20,6 +21,22 @@ describeDatabases('the flush before a query', { entities: library }, (db) => {
   it('happens for a type that only its filter reads', async () => {
     const read = async (em) => expect(await em.findAll(Book, (b) => b.author.name.eq('Eve'))).toHaveLength(1);
     expect(await writtenBefore(read, rename)).toEqual(['update author']);
+  });
+
+  it.each([false, true])('happens for a type that only its load paths read (readOnly: %s)', async (readOnly) => {
+    await storeAuthor(db, 'Ada', 'Notes');
+    const { id } = await db.orm.transaction((em) => em.persist(new Publisher('Penguin')));
+    await db.orm.transaction(async (em) => {
+      const [book] = await em.findAll(Book);
+      book.publisher = em.getReference(Publisher, id);
+      const [publisher] = await em.findAll(Publisher, {}, { load: ['books'], readOnly });
+      expect(publisher.books.map(({ title }) => title)).toEqual(['Notes']);
+
+      (await em.find(Author, book.author.id))!.name = 'Eve';
+      const publishers = createRepository(db.orm, Publisher);
+      const page = () => publishers.findPage({}, { page: 0, size: 5, load: ['books.author'], readOnly });
+      expect(await writesOf(db, page)).toEqual(['update author']);
+    });
   });
 
   it('happens for an instance that only a cascade would persist', async () => {

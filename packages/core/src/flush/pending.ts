@@ -1,4 +1,5 @@
 import type { EntityRecord } from '../context/entity-record.js';
+import { heldEvents } from '../context/events.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { isEdited, isOrdered } from '../context/edits.js';
 import type { EntityType, Relation } from '../metamodel/entity-type.js';
@@ -11,6 +12,12 @@ import { hasWriteHooks } from './hooks.js';
 export function hasPendingWork(context: PersistenceContext): boolean {
   if (context.inserts.size > 0 || [...context.removals].some((record) => record.stored)) return true;
   return context.identityMap.records().some((record) => record.stored && isEdited(record));
+}
+
+/** Whether the next flush has something to write or to publish for this record. */
+export function awaitsFlush(record: EntityRecord): boolean {
+  if (record.removal) return !record.removal.done;
+  return !record.stored || isEdited(record) || heldEvents(record.type, record.instance) !== undefined;
 }
 
 /** Whether a flush could change what a query of these types finds. It may say yes in vain, but never no wrongly. */

@@ -1,18 +1,19 @@
 import type { ElementsProperty, EntityType, Relation } from '../metamodel/entity-type.js';
 import { memoize } from '../support/memoize.js';
+import type { LoadTree } from './load-tree.js';
 import type { EntityPath, Expression, Predicate, Query, Source } from './model.js';
 
 /** Every type whose rows or links the query reads, as the query names it: its subtypes and parents are not added. */
-export function entityTypesOf(query: Query): ReadonlySet<EntityType> {
+export function entityTypesOf(query: Query | LoadTree): ReadonlySet<EntityType> {
   return readsOf(query).types;
 }
 
 /** True where the query has SQL that may read any table: the user's own, a view's or a formula's. */
-export function hasOpaqueSql(query: Query): boolean {
+export function hasOpaqueSql(query: Query | LoadTree): boolean {
   return readsOf(query).opaque;
 }
 
-const readsOf = memoize((query: Query): Reads => new Reads(query));
+const readsOf = memoize((query: Query | LoadTree): Reads => new Reads(query));
 
 const hasFormula = memoize((type: EntityType): boolean =>
   type.family.some((member) => member.scalars.some((scalar) => scalar.formula !== undefined)),
@@ -23,8 +24,17 @@ class Reads {
   readonly types = new Set<EntityType>();
   opaque = false;
 
-  constructor(query: Query) {
-    this.#query(query);
+  constructor(query: Query | LoadTree) {
+    if ('kind' in query) this.#query(query);
+    else this.#loads(query);
+  }
+
+  #loads(tree: LoadTree): void {
+    for (const [step, below] of tree) {
+      this.#relation(step);
+      this.opaque ||= hasFormula(step.target);
+      this.#loads(below);
+    }
   }
 
   #query(query: Query): void {

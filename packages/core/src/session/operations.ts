@@ -31,8 +31,8 @@ export interface Operations {
   /** Runs a query, after the flush that a transaction owes it. A lock outside a transaction is a `TransactionError`. */
   rows(query: ReadQuery, parameters: readonly Parameter[]): Promise<Row[]>;
   /**
-   * Gives the instance of each row, or null where its key is null. The cells of `rowLayout(type)` start at `offset`.
-   * A `target-type` cell may be undefined, and is then looked up.
+   * Gives the instance of each row, or null where its key is null. Load paths may be owed a flush too.
+   * The cells of `rowLayout(type)` start at `offset`. A `target-type` cell may be undefined, and is then looked up.
    */
   entities(type: EntityType, rows: readonly Row[], offset: number, options: ReadOptions): Promise<(object | null)[]>;
   /** By the identity map, then by one statement. Never flushes. Null for a row that is absent or removed. */
@@ -43,7 +43,7 @@ export interface Operations {
   save(instances: readonly object[]): Promise<object[]>;
   /** Marks rows for deletion by the next flush, by the rules of a repository's `delete`. */
   delete(targets: readonly DeleteTarget[], options: { readonly mustExist: boolean }): Promise<void>;
-  /** Takes exactly these instances out of the context, with no cascade. */
+  /** Takes these instances out of the context, with no cascade. One that a flush has yet to write stays. */
   release(instances: readonly object[]): void;
   flush(): Promise<void>;
   /** Flushes, runs the statement, and resynchronizes. Returns how many rows matched. */

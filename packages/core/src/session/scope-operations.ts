@@ -4,7 +4,7 @@ import { PersistenceContext } from '../context/persistence-context.js';
 import { referenceTo } from '../context/references.js';
 import type { Workspace } from '../context/workspace.js';
 import { flush } from '../flush/flush.js';
-import { couldChange } from '../flush/pending.js';
+import { awaitsFlush, couldChange } from '../flush/pending.js';
 import { deleteTargets } from '../lifecycle/delete.js';
 import { runAfterLoadHooks } from '../loading/load-paths.js';
 import { startAwaiting, stopAwaiting } from '../loading/placeholders.js';
@@ -14,6 +14,7 @@ import { mergeInstances } from '../merge/merge.js';
 import type { EntityType } from '../metamodel/entity-type.js';
 import type { Key } from '../metamodel/value-type.js';
 import { entityTypesOf, hasOpaqueSql } from '../query/entity-types-of.js';
+import type { LoadTree } from '../query/load-tree.js';
 import type { Parameter, ReadQuery, WriteQuery } from '../query/model.js';
 import type { Row } from '../store/batches.js';
 import type { Executor } from '../store/store.js';
@@ -67,17 +68,17 @@ export class ScopeOperations implements Operations {
   async rows(query: ReadQuery, parameters: readonly Parameter[]): Promise<Row[]> {
     const { scope } = this;
     if (query.kind === 'select' && query.lock) assertCanLock(scope);
-    if (
-      scope.transaction &&
-      !scope.isFlushing &&
-      (hasOpaqueSql(query) || couldChange(scope.context, entityTypesOf(query)))
-    ) {
-      await flush(scope, scope.transaction);
-    }
+    if (this.#owesFlush(query)) await this.flush();
     return this.executor.select(query, parameters);
   }
 
-  entities(type: EntityType, rows: readonly Row[], offset: number, options: ReadOptions): Promise<(object | null)[]> {
+  async entities(
+    type: EntityType,
+    rows: readonly Row[],
+    offset: number,
+    options: ReadOptions,
+  ): Promise<(object | null)[]> {
+    if (options.load && rows.length > 0 && this.#owesFlush(options.load)) await this.flush();
     return this.#read(options, (workspace) => readRows(workspace, type, rows, offset, options.lock));
   }
 
@@ -104,7 +105,7 @@ export class ScopeOperations implements Operations {
 
   release(instances: readonly object[]): void {
     const { context, transaction, isFlushing } = this.scope;
-    const records = instances.map((instance) => recordOf(instance)!);
+    const records = instances.map((instance) => recordOf(instance)!).filter((record) => !awaitsFlush(record));
     for (const record of records) {
       // Or the context would remember it for a rollback, and a stream's memory would grow.
       context.versionsBefore.delete(record);
@@ -137,6 +138,12 @@ export class ScopeOperations implements Operations {
   async resynchronize(types?: readonly EntityType[]): Promise<void> {
     await resynchronize(this.scope, types);
     await runAfterLoadHooks(this.scope);
+  }
+
+  #owesFlush(read: ReadQuery | LoadTree): boolean {
+    const { transaction, isFlushing, context } = this.scope;
+    if (!transaction || isFlushing) return false;
+    return hasOpaqueSql(read) || couldChange(context, entityTypesOf(read));
   }
 
   async #read(

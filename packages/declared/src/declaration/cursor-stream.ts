@@ -1,6 +1,4 @@
 import {
-  isEdited,
-  recordOf,
   withReferencedIds,
   type ChunkStream,
   type Executor,
@@ -40,7 +38,7 @@ async function* readThroughCursor<Chunk>(
     for (let added: object[] = []; ;) {
       const items = await read(async (operations) => {
         // Nothing can be flushed while the cursor is open, so an instance with work to write stays until the commit.
-        operations.release(added.filter(hasNothingToWrite));
+        operations.release(added);
         const next = await chunks.next();
         if (next.done) return undefined;
         const readOnly = source.reading.readOnly === true || !operations.inTransaction;
@@ -53,12 +51,4 @@ async function* readThroughCursor<Chunk>(
   } finally {
     await chunks.return?.();
   }
-}
-
-function hasNothingToWrite(instance: object): boolean {
-  const record = recordOf(instance)!;
-  const { eventsProperty } = record.type;
-  const events =
-    record.loaded && eventsProperty !== undefined ? (Reflect.get(instance, eventsProperty) as unknown) : [];
-  return !record.removal && !isEdited(record) && !(Array.isArray(events) && events.length > 0);
 }
