@@ -84,4 +84,15 @@ describeDatabases('versions in a flush', { entities: library }, (db) => {
     );
     await expect(work).rejects.toMatchObject({ reason: 'stale' });
   });
+
+  it.each(['find', 'getReference'])('checks a version that the user sets before a remove, after %s', async (get) => {
+    const { id } = await storeAuthor(db, 'Ada', 'Notes');
+    await db.sql('update author set version = 2');
+    const removeAt = (version: number) =>
+      db.orm.transaction(async (em) => em.remove(Object.assign(await em[get](Author, id), { version })));
+    await expect(removeAt(1)).rejects.toMatchObject({ reason: 'stale' });
+    expect(await storedBooks(db)).toEqual(['Notes by Ada']);
+    await removeAt(2);
+    expect(await column(db, 'select id from author')).toEqual([]);
+  });
 });

@@ -1,5 +1,7 @@
+import { isSlotEdited } from '../../context/edits.js';
 import { isKnown } from '../../context/entity-record.js';
-import { NONE } from '../../context/property-access.js';
+import { NONE, readSlot } from '../../context/property-access.js';
+import { storedVersion } from '../../merge/find-targets.js';
 import type { Column } from '../../metamodel/table.js';
 import type { StoredValue } from '../../metamodel/value-type.js';
 import { PendingId, type Cell, type Cells } from './cells.js';
@@ -79,7 +81,11 @@ function deleteFrom(plan: TablePlan, change: Change, key: readonly Cell[]): RowW
 
 /** Undefined where the caller has seen none, and deletes whatever is there. */
 function versionSeen({ record, before }: Change): StoredValue | undefined {
-  const stated = record.removal?.version;
-  const version = stated === undefined ? before[record.type.version!.slot] : stated;
+  const { type, removal } = record;
+  const property = type.version!;
+  if (removal?.version !== undefined) return removal.version ?? undefined;
+  // As for an update, setting the version of a managed instance says which version the caller saw.
+  if (removal && isSlotEdited(record, property)) return storedVersion(type, property, readSlot(record, property));
+  const version = before[property.slot];
   return isKnown(version) ? ((version as StoredValue) ?? undefined) : undefined;
 }
