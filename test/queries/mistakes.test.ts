@@ -72,6 +72,7 @@ describeDatabases('mistakes from plain JavaScript', { entities, only: ['sqlite']
 
   it('refuses what looks like a nested filter on a to-one, and an entity without an id', async () => {
     await expectRefusal(() => books.findAll({ author: { id: 1, age: 3 } }), 'use a function');
+    await expectRefusal(() => books.findAll({ author: { id: 1, aeg: 3 } }), 'use a function');
     await expectRefusal(() => books.findAll({ author: { name: 'Ada' } }), 'use a function');
     await expectRefusal(() => books.findAll({ author: new Author('Ada', 1) }), 'identifies no row');
     await expectRefusal(

@@ -19,9 +19,10 @@ export function referencedKey(subject: Subject, type: EntityType, reference: unk
   }
   if (isPlainObject(reference)) {
     // `{ author: { id: 1, active: true } }` looks like a nested filter, and all but the id would be ignored.
-    const extra = Object.keys(reference).find(
-      (name) => type.properties.has(name) && !type.key.properties.some((property) => property.name === name),
-    );
+    const ids = type.key.properties.map(({ name }) => name);
+    // Without the id fields, it may be the id itself, of a custom type.
+    const hasIds = ids.every((name) => name in reference);
+    const extra = Object.keys(reference).find((name) => (hasIds || type.properties.has(name)) && !ids.includes(name));
     if (extra !== undefined) {
       throw refuse({ subject }, `takes a ${type.name} or its id. To filter by its "${extra}", use a function.`);
     }
