@@ -9,6 +9,7 @@ import type {
 } from '../metamodel/entity-type.js';
 import type { StoredValue } from '../metamodel/value-type.js';
 import { memoize } from '../support/memoize.js';
+import { readStored } from '../values/read-stored.js';
 import type { EntityRecord } from './entity-record.js';
 
 export type Fields = Record<string, unknown>;
@@ -65,7 +66,7 @@ export function writeLeaf(root: object, embedded: EmbeddedProperty, name: string
 }
 
 export function toValue(property: ScalarProperty, stored: StoredValue): unknown {
-  return stored === null || property.type.plain ? stored : property.type.fromStored(stored);
+  return readStored(property, property.type, stored);
 }
 
 /** Builds a scalar or an embeddable from stored values, which are indexed by slot. */

@@ -43,7 +43,7 @@ export interface ValueType {
    * digits, is a fair thing to compare with. Throws {@link InvalidValue}.
    */
   toOperand(value: unknown): StoredValue;
-  /** Returns a value that shares nothing mutable with `stored`. */
+  /** Returns a value that shares nothing mutable with `stored`. Throws {@link InvalidValue} if it makes none. */
   fromStored(stored: StoredValue): unknown;
   /** Never throws: a value that does not fit counts as changed. */
   isUnchanged(value: unknown, stored: StoredValue): boolean;

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { isPlainObject } from '../metamodel/keys.js';
-import { InvalidValue, type ValueType } from '../metamodel/value-type.js';
+import { InvalidValue, type StoredValue, type ValueType } from '../metamodel/value-type.js';
 import { describeKind } from './mismatch.js';
 import { textProblem } from './text.js';
 import { zodProblems } from './zod-problems.js';
@@ -24,7 +24,7 @@ export function jsonType(schema?: z.ZodType): JsonValueType {
       return text;
     },
     toOperand: toJsonText,
-    fromStored: (stored): unknown => JSON.parse(stored as string),
+    fromStored: parse,
     // Texts cannot be compared, as databases reorder keys and add spaces.
     isUnchanged(value, stored) {
       try {
@@ -34,6 +34,15 @@ export function jsonType(schema?: z.ZodType): JsonValueType {
       }
     },
   };
+}
+
+/** The parser's own error would quote the text. */
+function parse(stored: StoredValue): unknown {
+  try {
+    return JSON.parse(stored as string);
+  } catch {
+    throw InvalidValue.because('holds text that is not JSON; correct the row, or map it with t.text()');
+  }
 }
 
 interface Place {

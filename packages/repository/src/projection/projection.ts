@@ -1,4 +1,5 @@
 import {
+  readStored,
   refuse,
   stepTo,
   type EmbeddedTarget,
@@ -40,12 +41,9 @@ export class Projection {
     throw refuse(target, 'is an entity, and plain rows hold only values. Name one of its properties, such as its id.');
   }
 
-  #valueReader({ expression, type }: ValueTarget): CellReader {
+  #valueReader({ subject, expression, type }: ValueTarget): CellReader {
     const cell = this.expressions.push(expression) - 1;
-    return (row) => {
-      const stored = row[cell] ?? null;
-      return stored === null ? null : type.fromStored(stored);
-    };
+    return (row) => readStored(subject, type, row[cell] ?? null);
   }
 
   #embeddedReader(target: EmbeddedTarget): CellReader {
