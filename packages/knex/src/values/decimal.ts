@@ -1,3 +1,5 @@
+import { trimEnd } from '@perdure/core/internal';
+
 /** An exact number: `units / 10 ** scale`. The scale is never negative. */
 export interface Decimal {
   readonly units: bigint;
@@ -27,7 +29,8 @@ export function formatDecimal({ units, scale }: Decimal): string {
 /** The same value with as few decimals as it needs. */
 export function shortest({ units, scale }: Decimal): Decimal {
   if (units === 0n) return { units, scale: 0 };
-  const zeros = Math.min(scale, trailingZeros(String(units)));
+  const digits = String(units);
+  const zeros = Math.min(scale, digits.length - trimEnd(digits, '0').length);
   return { units: units / powerOfTen(zeros), scale: scale - zeros };
 }
 
@@ -72,8 +75,7 @@ export function compare(left: Decimal, right: Decimal): number {
 }
 
 export function significantDigits({ units }: Decimal): number {
-  const digits = String(abs(units));
-  return digits.length - trailingZeros(digits);
+  return trimEnd(String(abs(units)), '0').length;
 }
 
 const EXPONENT_BIAS = 5e9;
@@ -82,7 +84,7 @@ const EXPONENT_BIAS = 5e9;
 export function sortKey({ units, scale }: Decimal): string {
   if (units === 0n) return 'o';
   const all = String(abs(units));
-  const digits = all.slice(0, all.length - trailingZeros(all));
+  const digits = trimEnd(all, '0');
   const exponent = all.length - scale;
   if (units > 0n) return `p${EXPONENT_BIAS + exponent}${digits}`;
   return `n${EXPONENT_BIAS - exponent}${digits.replace(/\d/g, (digit) => String(9 - Number(digit)))}~`;
@@ -90,12 +92,6 @@ export function sortKey({ units, scale }: Decimal): string {
 
 export function abs(units: bigint): bigint {
   return units < 0n ? -units : units;
-}
-
-export function trailingZeros(digits: string): number {
-  let end = digits.length;
-  while (end > 0 && digits[end - 1] === '0') end--;
-  return digits.length - end;
 }
 
 function aligned(left: Decimal, right: Decimal): [bigint, bigint, number] {

@@ -1,6 +1,6 @@
-import { InvalidValue, type StorageType } from '@perdure/core/internal';
+import { InvalidValue, trimEnd, type StorageType } from '@perdure/core/internal';
 import type { Decoder, Reading } from './codecs.js';
-import { formatDecimal, parseDecimal, round, shortest, trailingZeros } from './decimal.js';
+import { formatDecimal, parseDecimal, round, shortest } from './decimal.js';
 import { exactTimestamp, parseTimestamp } from './timestamp.js';
 
 /** Reads whatever a driver may give for a type, also from a column that was not made for it. */
@@ -20,7 +20,7 @@ const DECODERS: Record<Exclude<StorageType['kind'], 'decimal'>, Decoder> = {
   text: toText,
   enum: toText,
   json: toText,
-  char: (raw) => withoutPadding(toText(raw)),
+  char: (raw) => trimEnd(toText(raw), ' '),
   uuid: (raw) => (typeof raw === 'string' ? raw.toLowerCase() : fail('a UUID as text')),
   timestamp: (raw) => parseTimestamp(raw) ?? fail('a timestamp'),
   date: toDate,
@@ -79,12 +79,6 @@ function toText(raw: unknown): string {
   }
 }
 
-function withoutPadding(text: string): string {
-  let end = text.length;
-  while (end > 0 && text[end - 1] === ' ') end--;
-  return text.slice(0, end);
-}
-
 function toDate(raw: unknown): string {
   if (typeof raw === 'string' && (raw.length === 10 || raw.endsWith('infinity'))) return raw;
   const [date, time] = (exactTimestamp(raw) ?? fail('a date')).split(' ');
@@ -94,7 +88,7 @@ function toDate(raw: unknown): string {
 function toTime(raw: unknown): string {
   const [, minutes, second = '00', fraction = ''] =
     /^(-?\d{2,3}:\d\d)(?::(\d\d)(?:\.(\d+))?)?$/.exec(toText(raw)) ?? fail('a time without a zone');
-  const digits = fraction.slice(0, fraction.length - trailingZeros(fraction));
+  const digits = trimEnd(fraction, '0');
   return `${minutes!}:${second}${digits === '' ? '' : '.'}${digits}`;
 }
 

@@ -1,6 +1,5 @@
 import { InvalidQueryError } from '@perdure/core';
-import type { StoredValue } from '@perdure/core/internal';
-import { trailingZeros } from './decimal.js';
+import { trimEnd, type StoredValue } from '@perdure/core/internal';
 
 const TIMESTAMP =
   /^(\d{4,6})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-4]):([0-5]\d)(?::([0-5]\d)(?:\.(\d+))?)?(?: ?(?:Z|UTC|([+-]\d\d)(?::?(\d\d))?(?::(\d\d))?))?)?( BC)?$/;
@@ -68,12 +67,12 @@ function fromNumber(value: number): number {
   return Math.round(Math.abs(value) < 1e10 ? value * 1000 : value);
 }
 
-export function isInRange(milliseconds: number): boolean {
+function isInRange(milliseconds: number): boolean {
   return milliseconds >= EARLIEST && milliseconds <= LATEST;
 }
 
 /** `2024-03-10 13:05:00` in UTC, with `.123` unless that is zero. Such texts sort as their instants do. */
-export function formatTimestamp(milliseconds: number, finerDigits = ''): string {
+function formatTimestamp(milliseconds: number, finerDigits = ''): string {
   // By hand, as toISOString takes several times as long.
   const date = new Date(milliseconds);
   const day = `${padded(date.getUTCFullYear(), 4)}-${TWO_DIGITS[date.getUTCMonth() + 1]!}-${TWO_DIGITS[date.getUTCDate()]!}`;
@@ -93,7 +92,7 @@ export function exactTimestamp(raw: unknown): string | undefined {
   if (milliseconds === undefined) return undefined;
   if (!isInRange(milliseconds)) return String(raw);
   const finer = FINER_DIGITS.exec(String(raw))?.[1] ?? '';
-  return formatTimestamp(milliseconds, finer.slice(0, finer.length - trailingZeros(finer)));
+  return formatTimestamp(milliseconds, trimEnd(finer, '0'));
 }
 
 /** Encodes milliseconds, or the text of `exactTimestamp`. `zone` is how the database is told that it is UTC. */

@@ -83,7 +83,7 @@ export class Cells {
   }
 }
 
-export function isSameCell(left: Cell, right: Cell): boolean {
+function isSameCell(left: Cell, right: Cell): boolean {
   if (left instanceof PendingId || right instanceof PendingId) return left === right;
   return hashValue(left) === hashValue(right);
 }
