@@ -1,44 +1,30 @@
-// Builds and packs Perdure, and uses the tarball from a folder that holds only it and its required peers.
-import {
-  copyFileSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+// Packs each package as it is built, and has publint and "Are the types wrong?" look at the tarballs.
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { node, npm, root, run, tsc } from './lib/commands.mjs';
+import { checkPackage, createPackageFromTarballData } from '@arethetypeswrong/core';
+import { publint } from 'publint';
+import { formatMessage } from 'publint/utils';
+import { npm } from './lib/commands.mjs';
+import { requireBuild } from './lib/packages.mjs';
 
-const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-const project = mkdtempSync(join(tmpdir(), 'perdure-package-'));
-process.on('exit', () => rmSync(project, { recursive: true, force: true }));
+requireBuild();
+const folder = mkdtempSync(join(tmpdir(), 'perdure-package-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+const everything = ['--workspaces', '--include-workspace-root'];
+npm(['pack', ...everything, '--ignore-scripts', '--loglevel=warn', '--pack-destination', folder], {
+  stdio: ['ignore', 'ignore', 'inherit'],
+});
 
-npm(['pack', '--loglevel=warn', '--pack-destination', project]);
-const tarball = join(project, readdirSync(project)[0]);
-const installed = join(project, 'node_modules/perdure');
-mkdirSync(installed, { recursive: true });
-run('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
-
-const peers = Object.keys(manifest.peerDependencies).filter((name) => !manifest.peerDependenciesMeta[name]?.optional);
-mkdirSync(join(project, 'node_modules/@types'));
-for (const name of [...peers, '@types/node']) {
-  symlinkSync(join(root, 'node_modules', name), join(project, 'node_modules', name), 'junction');
+async function problemsOf(tarball) {
+  const { messages, pkg } = await publint({ pack: { tarball: tarball.buffer }, level: 'warning' });
+  const analysis = await checkPackage(createPackageFromTarballData(tarball));
+  const typeProblems = analysis.types ? analysis.problems.map((problem) => JSON.stringify(problem)) : ['has no types'];
+  return [...messages.map((message) => formatMessage(message, pkg)), ...typeProblems];
 }
 
-copyFileSync(join(root, 'scripts/lib/package-consumer.mjs'), join(project, 'consumer.mjs'));
-node(['consumer.mjs'], { cwd: project });
-
-const subpaths = Object.keys(manifest.exports).filter((subpath) => subpath !== './package.json');
-const imports = subpaths.map((subpath, index) => `export * as entry${index} from 'perdure${subpath.slice(1)}';\n`);
-const consumers = ['consumer.cts', 'consumer.mts'];
-for (const file of consumers) writeFileSync(join(project, file), imports.join(''));
-const settings = ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022', '--types', 'node'];
-node([tsc, ...settings, ...consumers], { cwd: project });
-
-console.log(
-  `All ${subpaths.length} entry points of the tarball load and type-check, from CommonJS and from ES modules.`,
-);
+for (const name of readdirSync(folder)) {
+  const problems = await problemsOf(new Uint8Array(readFileSync(join(folder, name))));
+  console.log(problems.length === 0 ? `${name} passes.` : [name, ...problems].join('\n  '));
+  if (problems.length > 0) process.exitCode = 1;
+}

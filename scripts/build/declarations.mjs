@@ -4,7 +4,8 @@ import { root } from '../lib/commands.mjs';
 
 /** The declarations of all packages and entries, from one run of the compiler. It ends the process on an error. */
 export function emitDeclarations({ check }) {
-  const settings = { noEmit: false, declaration: true, emitDeclarationOnly: true, noCheck: !check, rootDir: root };
+  const output = { noEmit: false, declaration: true, emitDeclarationOnly: true, stripInternal: true };
+  const settings = { ...output, noCheck: !check, rootDir: root };
   const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: (problem) => fail([problem]) };
   const { fileNames, options, errors } = ts.getParsedCommandLineOfConfigFile(
     join(root, 'tsconfig.json'),

@@ -33,7 +33,8 @@ export function installSqliteBinary() {
   console.log(
     'Installing the SQLite driver. Where no prebuilt binary can be fetched, it compiles for about 2 minutes.',
   );
-  npm(['rebuild', 'better-sqlite3']);
+  // `allowScripts` turns this off for npm's own installs, or each user who installs from git would wait for it too.
+  npm(['run', 'install'], { cwd: join(root, 'node_modules/better-sqlite3') });
 }
 
 /** npm packages cannot hold symbolic links, so an install script makes those of PostgreSQL's libraries. */

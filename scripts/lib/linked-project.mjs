@@ -1,17 +1,15 @@
-import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { root } from './commands.mjs';
+import { requireBuild } from './packages.mjs';
 
 /** What a user's project gives the compiler. */
 export const userSettings = '--strict --skipLibCheck --module node16 --target es2022 --types node'.split(' ');
 
 /** A temporary folder in which `perdure` is the last build of this repository. It is removed when the process ends. */
 export function linkedProject() {
-  if (!existsSync(join(root, 'dist/index.d.ts'))) {
-    console.error('This check needs the built package. Run `npm run build` first.');
-    process.exit(1);
-  }
+  requireBuild();
   const project = mkdtempSync(join(tmpdir(), 'perdure-project-'));
   process.on('exit', () => rmSync(project, { recursive: true, force: true }));
   mkdirSync(join(project, 'node_modules/@types'), { recursive: true });

@@ -12,3 +12,9 @@ export function findPackages() {
     .map((name) => ({ name, folder: join(root, 'packages', name) }))
     .filter(({ folder }) => ['package.json', 'src/index.ts'].every((file) => existsSync(join(folder, file))));
 }
+
+export function requireBuild() {
+  if (existsSync(join(root, 'dist/index.d.ts'))) return;
+  console.error('Run `npm run build` first.');
+  process.exit(1);
+}

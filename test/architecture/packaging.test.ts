@@ -34,6 +34,13 @@ describe.each(folders)('packages/%s', (folder) => {
     });
   });
 
+  // TypeScript's `node10` resolution does not read `exports`.
+  it('has types for each subpath under the old resolution too', () => {
+    expect(manifest.types).toBe('./dist/index.d.ts');
+    expect(manifest.typesVersions?.['*'].internal).toEqual(manifest.exports['./internal'] && ['./dist/internal.d.ts']);
+    expect(rootManifest.typesVersions['*'][folder]).toEqual([`./dist/${folder}.d.ts`]);
+  });
+
   it('declares every package that it imports', () => {
     const imported = sources
       .filter(([path]) => path.startsWith(`packages/${folder}/`))

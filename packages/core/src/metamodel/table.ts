@@ -37,12 +37,14 @@ export interface Column {
   readonly computedSql: string | undefined;
 }
 
+export type OnDelete = 'no action' | 'restrict' | 'cascade' | 'set null';
+
 /** Always refers to the primary key of `target`, column by column. */
 export interface ForeignKey {
   readonly name: string;
   readonly columns: readonly Column[];
   readonly target: Table;
-  readonly onDelete: 'no action' | 'restrict' | 'cascade' | 'set null';
+  readonly onDelete: OnDelete;
   /** Checked at commit. */
   readonly deferrable: boolean;
 }

@@ -27,6 +27,7 @@ export type Method = Methods[string];
 export class DeclaredQuery<DefaultRow = RepositoryEntity> {
   readonly #bind: (site: QuerySite, kind: MethodKind) => Method;
 
+  /** @internal */
   constructor(bind: (site: QuerySite, kind: MethodKind) => Method) {
     this.#bind = bind;
   }

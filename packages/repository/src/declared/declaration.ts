@@ -43,11 +43,12 @@ export class QueryDeclaration<Type extends MethodType = MethodType> {
   declare readonly [methodType]: Type;
   readonly #bind: (site: QuerySite) => Methods[string];
 
-  /** `bind` runs in `createRepository`, so whatever it throws is a start-up error. */
+  /** @internal `bind` runs in `createRepository`, so whatever it throws is a start-up error. */
   constructor(bind: (site: QuerySite) => Methods[string]) {
     this.#bind = bind;
   }
 
+  /** @internal */
   static methodOf(declaration: QueryDeclaration, site: QuerySite): Methods[string] {
     return declaration.#bind(site);
   }

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Cascade, EntityClass, ScalarProperty } from '../../metamodel/entity-type.js';
-import type { ForeignKey } from '../../metamodel/table.js';
+import type { OnDelete } from '../../metamodel/table.js';
 import type { StorageType } from '../../metamodel/value-type.js';
 import type { Conversion } from '../../values/custom.js';
 
@@ -74,7 +74,7 @@ export interface RelationSpec {
   readonly orphanRemoval?: true;
   readonly orderBy?: readonly string[];
   readonly orderColumn?: { readonly name: string | undefined };
-  readonly onDelete?: ForeignKey['onDelete'];
+  readonly onDelete?: OnDelete;
   readonly deferrable?: true;
   readonly hidden?: true;
 }

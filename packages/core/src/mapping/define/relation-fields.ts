@@ -1,5 +1,5 @@
 import type { Cascade } from '../../metamodel/entity-type.js';
-import type { ForeignKey } from '../../metamodel/table.js';
+import type { OnDelete } from '../../metamodel/table.js';
 import { FieldBuilder, SPEC, type JoinTableOptions, type RelationSpec } from './field.js';
 
 /** A property of `T`, or a dotted path into one of its embeddables. */
@@ -23,7 +23,7 @@ abstract class RelationField<Target, Accepts, Gives> extends FieldBuilder<Relati
   }
 
   /** What the database itself does to the row that has the foreign key, when the row that it refers to is deleted. */
-  onDelete(action: ForeignKey['onDelete']): this {
+  onDelete(action: OnDelete): this {
     return this.with({ onDelete: action });
   }
 

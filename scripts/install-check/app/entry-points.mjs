@@ -1,15 +1,8 @@
-// check-package.mjs copies this file beside the unpacked tarball, and runs it there.
+// Each name is the same object by every route, so there is one copy of each class.
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
-const isLoaded = (name) => require.resolve(name) in require.cache;
-
-require('perdure/core');
-require('perdure/repository');
-require('perdure/declared');
-assert(!isLoaded('knex'), 'A package that does not need Knex has loaded it.');
-
 const everyday = require('perdure');
 assert.equal(typeof everyday.PerdureError, 'function', 'perdure does not export PerdureError.');
 
