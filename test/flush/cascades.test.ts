@@ -32,6 +32,18 @@ describeDatabases('cascades and orphans in a flush', { entities: library }, (db)
     expect(await storedBooks(db)).toEqual(['Notes by Ada']);
   });
 
+  it('looks for unsaved edits in a detached instance once, however many links lead to it', async () => {
+    const readsFor = async (count: number) => {
+      const ada = await storeAuthor(db, 'Ada');
+      const books = Array.from({ length: count }, (_, index) => ada.write(`${index} of ${count}`));
+      let reads = 0;
+      Object.defineProperty(ada, 'books', { get: () => (reads++, books) });
+      await db.orm.transaction((em) => em.persist(books));
+      return reads;
+    };
+    expect(await readsFor(30)).toBe(await readsFor(3));
+  });
+
   it('names the path to a new instance that no cascade reaches', async () => {
     const author = new Author('Ada');
     author.write('Notes').publisher = new Publisher('Press');

@@ -36,9 +36,10 @@ export interface RelationEdits {
 /** Turns instances into rows: a detached instance stands for the context's record of its row. */
 export function findRelationEdits(context: PersistenceContext, touched: readonly TouchedRelation[]): RelationEdits {
   const result: RelationEdits = { edits: [], loose: [] };
+  const unedited = new Set<object>();
   for (const item of touched) {
     const { holder, relation } = item;
-    const now = resolveMembers(context, item, result.loose);
+    const now = resolveMembers(context, item, result.loose, unedited);
     const { added, dropped } = difference(now, recordsFor(context, relation, item.before));
     if (isOrdered(relation) && new Set(now).size < now.length) {
       throw new ValidationError([
@@ -95,7 +96,13 @@ export function difference(
   };
 }
 
-function resolveMembers(context: PersistenceContext, item: TouchedRelation, loose: LooseLink[]): EntityRecord[] {
+/** `unedited` gathers the detached instances that need no second look, since any number of links may lead to one. */
+function resolveMembers(
+  context: PersistenceContext,
+  item: TouchedRelation,
+  loose: LooseLink[],
+  unedited: Set<object>,
+): EntityRecord[] {
   const { holder, relation } = item;
   let linkedBefore: Set<object> | undefined;
   const records = item.now.map((member) => {
@@ -106,8 +113,12 @@ function resolveMembers(context: PersistenceContext, item: TouchedRelation, loos
       if ((linkedBefore ??= new Set(item.before)).has(member)) {
         record = recordFor(context, relation, member);
       } else if (standing === 'detached') {
-        if (!holder.removal) assertNoPhantom(member);
-        if (!holder.removal) assertNoUnsavedEdits(context, item, recordAs(member, type));
+        if (!holder.removal && !unedited.has(member)) {
+          assertNoPhantom(member);
+          assertNoUnsavedEdits(context, item, recordAs(member, type));
+          // An edit of a to-one is excused only for the link that it mirrors.
+          if (relation.opposite?.kind !== 'to-one') unedited.add(member);
+        }
         record = recordFor(context, relation, member);
       } else {
         const known = standing === 'undecided' ? knownRecord(context, type, member) : undefined;
