@@ -34,6 +34,16 @@ describeDatabases('a text column that is mapped as JSON and holds none', { entit
     }
   });
 
+  it('leaves an instance as it was when reading it again fails, so that nothing is written back', async () => {
+    await db.orm.withContext(async (em) => {
+      const setting = (await em.find(Setting, 1))!;
+      await db.sql(`update setting set data = 'theirs' where id = 1`);
+      await expect(em.refresh(setting)).rejects.toThrow(MappingError);
+      await em.flush();
+    });
+    expect(await db.sql('select data from setting where id = 1')).toEqual([{ data: 'theirs' }]);
+  });
+
   it('runs no hook for the other rows of the failed read', async () => {
     await db.orm.withContext(async (em) => {
       await expect(em.findAll(Setting, {}, { sort: ['id'] })).rejects.toThrow(MappingError);

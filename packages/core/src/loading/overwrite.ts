@@ -85,17 +85,23 @@ export function overwrite(context: PersistenceContext, record: EntityRecord, vie
 
 /** Takes the snapshot, and its values for these slots. An object that already has the right value stays the same object. */
 function hold(record: EntityRecord, slots: readonly SlotProperty[], snapshot: unknown[]): void {
-  record.snapshot = snapshot;
+  // A conversion may throw, and old values under a new snapshot would pass for edits. So all are made first.
+  const values = new Map<SlotProperty | EmbeddedProperty, unknown>();
   for (const property of slots) {
     const value = readSlot(record, property);
     if (property.kind === 'scalar' && value !== undefined && scalarMatches(property, value, snapshot[property.slot]))
       continue;
     if (property.kind === 'scalar' && property.embeddedIn) {
       const top = record.type.properties.get(property.path[0]!) as EmbeddedProperty;
-      (record.instance as Fields)[top.name] = buildValue(top, snapshot);
+      if (!values.has(top)) values.set(top, buildValue(top, snapshot));
     } else {
-      writeSlot(record, property, valueFrom(property, snapshot));
+      values.set(property, valueFrom(property, snapshot));
     }
+  }
+  record.snapshot = snapshot;
+  for (const [property, value] of values) {
+    if (property.kind === 'embedded') (record.instance as Fields)[property.name] = value;
+    else writeSlot(record, property, value);
   }
 }
 
