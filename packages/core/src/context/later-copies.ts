@@ -1,17 +1,12 @@
 import { EntityStateError } from '../errors/index.js';
-import type { EntityType } from '../metamodel/entity-type.js';
-import { hashKey } from '../metamodel/keys.js';
-import type { Key, StoredValue } from '../metamodel/value-type.js';
+import { rowName } from '../metamodel/keys.js';
+import type { StoredValue } from '../metamodel/value-type.js';
 import { isSlotEdited } from './edits.js';
 import { isKnown, recordOf, UNLOADED, type EntityRecord } from './entity-record.js';
 import type { PersistenceContext } from './persistence-context.js';
 import { readSlot, replaceMembers, toValue, writeSlot } from './property-access.js';
 
 /* A row whose instance left the context after a write can be read into another, which then shows that write too. */
-
-export function rowName(type: EntityType, key: Key): string {
-  return `${type.root.id}:${String(hashKey(key))}`;
-}
 
 /** Takes an undone UPDATE out of the instances that were read after it, or they would keep a version that never was. */
 export function undoUpdateInCopies(

@@ -1,4 +1,5 @@
 import type { EntityType, Property, Relation } from '../metamodel/entity-type.js';
+import { rowName } from '../metamodel/keys.js';
 import type { Metamodel } from '../metamodel/metamodel.js';
 import type { Key, StoredValue } from '../metamodel/value-type.js';
 import type { CoreOptions } from '../session/options.js';
@@ -7,7 +8,6 @@ import type { EntityRecord, Removal } from './entity-record.js';
 import { revealMember, type Hiding } from './hidden-members.js';
 import { IdentityMap } from './identity-map.js';
 import { Journal } from './journal.js';
-import { rowName } from './later-copies.js';
 import { writeSlot } from './property-access.js';
 
 /** New members that a `persist` found in a relation. One that is gone from it by the flush was taken out again. */

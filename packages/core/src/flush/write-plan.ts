@@ -1,6 +1,6 @@
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { duplicateError } from '../lifecycle/persist.js';
-import { hashKey } from '../metamodel/keys.js';
+import { rowName } from '../metamodel/keys.js';
 import type { Key } from '../metamodel/value-type.js';
 import { Cells, isPending } from './changes/cells.js';
 import type { Change } from './changes/change.js';
@@ -49,7 +49,7 @@ function assertKeysAreFree(context: PersistenceContext, changes: readonly Change
     if (!cells || cells.some(isPending)) continue;
     const key = cells as Key;
     const other = context.identityMap.get(record.type, key);
-    const row = `${record.type.root.id}:${String(hashKey(key))}`;
+    const row = rowName(record.type, key);
     if ((other?.stored && other.loaded && !other.removal) || taken.has(row))
       throw duplicateError(context, record.type, key);
     taken.add(row);

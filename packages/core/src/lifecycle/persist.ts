@@ -6,7 +6,7 @@ import { readSlot, toValue, writeSlot, type Fields } from '../context/property-a
 import { keyFromFields } from '../context/references.js';
 import { setLoaded } from '../context/unloaded.js';
 import type { EntityType, ScalarProperty } from '../metamodel/entity-type.js';
-import { hashKey } from '../metamodel/keys.js';
+import { rowName } from '../metamodel/keys.js';
 import type { Key } from '../metamodel/value-type.js';
 import { uuidV7 } from '../support/uuid-v7.js';
 import { loadedMembers, walkCascade } from './cascade.js';
@@ -37,7 +37,7 @@ export function assertCanEnter(context: PersistenceContext, entering: readonly R
     const key = record?.context === context && record.key ? record.key : keyFromFields(step.type, step.instance);
     if (!key) continue;
     const other = context.identityMap.get(step.type, key);
-    const row = `${step.type.root.id}:${String(hashKey(key))}`;
+    const row = rowName(step.type, key);
     // It may replace an orphan, which only the flush can tell.
     const mayReplace = other?.stored === true && step.via?.orphanRemoval === true;
     if ((other && other !== record && !other.removal && !mayReplace) || taken?.has(row))

@@ -10,7 +10,7 @@ import type { Workspace } from '../context/workspace.js';
 import { isUnset } from '../lifecycle/states.js';
 import { findRecords } from '../loading/fetch.js';
 import { loadMembers, needsMembers } from '../loading/load-members.js';
-import { hashKey } from '../metamodel/keys.js';
+import { rowName } from '../metamodel/keys.js';
 import { InvalidValue, type StoredValue } from '../metamodel/value-type.js';
 import type { EntityType, ScalarProperty } from '../metamodel/entity-type.js';
 import type { Loadable } from '../query/load-tree.js';
@@ -44,7 +44,7 @@ export async function findTargets(workspace: Workspace, graph: MergeGraph): Prom
       nodes.forEach((node, index) => {
         const record = records[index] ?? null;
         if (node.role !== 'undecided') return settleStored(context, graph, node, record);
-        const row = `${type.root.id}:${String(hashKey(node.key!))}`;
+        const row = rowName(type, node.key!);
         const twin = firstNew.get(row);
         if (record && !record.removal) node.target = record;
         else if (twin) twins.set(node, twin);

@@ -10,6 +10,11 @@ export function hashKey(key: Key): KeyHash {
   return key.length === 1 ? hashValue(key[0]!) : JSON.stringify(key.map((part) => String(hashValue(part))));
 }
 
+/** Equal for the same row, and different for rows of different hierarchies. */
+export function rowName(type: EntityType, key: Key): string {
+  return `${type.root.id}:${String(hashKey(key))}`;
+}
+
 export function hashValue(value: StoredValue): KeyHash {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value))
