@@ -16,6 +16,8 @@ const as = (type: string, { sql }: Operand): string => (sql.endsWith(`::${type}`
 const text = (operand: Operand): string => as('text', operand);
 const numeric = (operand: Operand): string => as('numeric', operand);
 const int4 = (operand: Operand): string => as('int4', operand);
+/** A `numeric` has more digits than the number that is read from it, so a keyset could not find its place again. */
+const float8 = (operand: Operand): string => as('float8', operand);
 
 /** The time of day in UTC, for a column with a zone or without one, whatever the session's zone. */
 function inUtc({ sql, storage }: Operand): string {
@@ -80,7 +82,7 @@ export function postgresExpressions(folding: string | undefined): ExpressionDial
         }
         return `(${as('int8', left)} ${operator} ${right.sql})`;
       }
-      if (result.kind !== 'decimal') return `(${as('float8', left)} ${operator} ${right.sql})`;
+      if (result.kind !== 'decimal') return `(${float8(left)} ${operator} ${right.sql})`;
       if (operator !== '/') return `(${numeric(left)} ${operator} ${numeric(right)})`;
       const scale = quotientScale(result, left.storage);
       return `round(${widened(left, scale)} / ${numeric(right)}, ${scale})`;
@@ -92,6 +94,7 @@ export function postgresExpressions(folding: string | undefined): ExpressionDial
         return `round(${over(widened(operand, scale))}, ${scale})`;
       }
       if (operand.storage.kind === 'boolean') return `${over(int4(operand))}::${castType(result)}`;
+      if (name === 'avg') return float8({ sql: over(operand.sql), storage: result });
       return operand.storage.kind === 'uuid' ? `${over(`${text(operand)} collate "C"`)}::uuid` : over(operand.sql);
     },
     functions: {
@@ -110,9 +113,9 @@ export function postgresExpressions(folding: string | undefined): ExpressionDial
       ltrim: named('ltrim', text),
       rtrim: named('rtrim', text),
       abs: named('abs'),
-      sqrt: named('sqrt'),
+      sqrt: named('sqrt', float8),
       mod: (args, result) => `${named('mod', numeric)(args, result)}::${castType(result)}`,
-      power: named('power'),
+      power: named('power', float8),
       round: ([value, digits], result) =>
         `round(${numeric(value!)}, ${digits ? int4(digits) : 0})::${castType(result)}`,
       floor: ([value]) => (isInteger(value!.storage) ? value!.sql : `floor(${value!.sql})`),
