@@ -24,7 +24,9 @@ describe('the perdure command', () => {
       done(/^Wrote db.migrations.\d{14}_books.cjs.*\n.*"book" is missing/),
     );
     expect(await perdure('schema check')).toEqual(done(/"book" is missing/, 1));
-    expect(await perdure('migration up --dry-run')).toEqual(done(/^-- \d+_books.cjs\ncreate table "book" \([^]*\);\n/));
+    expect(await perdure('migration up --dry-run')).toEqual(
+      done(/^-- \d+_books.cjs\npragma foreign_keys = off;\ncreate table "book" \([^]*\);\n/),
+    );
     write(
       'db/migrations/9_rows.ts',
       `export const up = (knex: any) => knex('book').insert({ id: 1 }), down = async () => {};`,

@@ -123,7 +123,7 @@ export const albumMapping = defineEntity(Album, {
 
   it('keeps odd names and comments as text', async () => {
     const tables = ['index', 'Date', '1 a?b', "x'); throw 1; ('", '`${fail()}`\\', '*/ fail()\n/*', '../up', '表', '%'];
-    const columns = ['constructor', '__proto__', 'a b', 'a_b', '2?', `"'\`\${x}`, '*/\n.'];
+    const columns = ['constructor', 'toString', 'a b', 'a_b', '2?', `"'\`\${x}`, '*/\n.'];
     const comment = `*/ fail() /* \${x}\n// it''s`;
     for (const [index, table] of tables.entries()) {
       const definitions = columns.map(

@@ -85,6 +85,16 @@ describeDatabases('generating a migration', bare, (db) => {
     expect(await db.sql('select title from book')).toEqual([{ title: 'Persuasion' }]);
   });
 
+  it('turns text into numbers, unless one is none', async () => {
+    await bench.create(book({ pages: t.string(9) }));
+    await db.sql(`insert into book (pages) values ('12'), ('many')`);
+    await bench.generate(book({ pages: t.int() }), { allowDataLoss: true });
+    await expect(bench.up()).rejects.toMatchObject({ code: 'MIGRATION', appliedStatements: [] });
+    await db.sql(`update book set pages = '300' where id = 2`);
+    await bench.up();
+    expect(await db.sql('select pages from book order by id')).toEqual([{ pages: 12 }, { pages: 300 }]);
+  });
+
   it('renames an entity with its links and its sequence, and a chain of columns', async () => {
     const id = t.int().id().generated('sequence');
     const orm = await bench.create([

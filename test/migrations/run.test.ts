@@ -134,7 +134,8 @@ describeDatabases('running migrations', bare, (db) => {
         `if (await knex.schema.hasTable('book')) while (await knex('book').where('id', 1).first()) await knex('book').where('id', 1).delete();`,
       ),
     );
-    const writes = (runs) => runs.map(({ statements }) => statements.filter((sql) => !sql.startsWith('select')));
+    const writes = (runs) =>
+      runs.map(({ statements }) => statements.filter((sql) => !/^(select|pragma foreign_keys)/.test(sql)));
     const [schema, tables] = [await dumpSchema(db), await tablesOf(db)];
     const rehearsed = await bench.up({ dryRun: true });
     expect([await dumpSchema(db), await tablesOf(db)]).toEqual([schema, tables]);

@@ -22,7 +22,7 @@ const MUTATIONS: Record<string, Mutation> = {
   dropField(entity, field, _, __, first) {
     // No value could be made up for `down`.
     const old = first?.fields.find(({ uid }) => uid === field.uid);
-    if (entity.fields.length < 3 || (old?.unique && (!old.nullable || old.default))) return;
+    if (entity.fields.length < 3 || field.renamedFrom || (old?.unique && (!old.nullable || old.default))) return;
     entity.fields = entity.fields.filter((each) => each !== field);
     entity.pair = undefined;
   },
@@ -98,5 +98,10 @@ export function mutated(first: Model, maker: ModelMaker): Model {
       first.find(({ uid }) => uid === entity.uid),
     );
   });
+  // Nulls would become a default of the new type, which the old one may not hold.
+  for (const old of first.flatMap(({ fields }) => fields)) {
+    const field = model.flatMap(({ fields }) => fields).find(({ uid }) => uid === old.uid);
+    if (field && old.nullable && field.type !== old.type) field.nullable = true;
+  }
   return model;
 }

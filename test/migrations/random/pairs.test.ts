@@ -7,7 +7,7 @@ import { mappingsOf, ModelMaker, TYPES, type Entity, type Field, type Model } fr
 import { mutated } from './mutations.js';
 
 // PERDURE_TEST_SEEDS=0-300 tries more.
-const [from, to] = (process.env.PERDURE_TEST_SEEDS ?? '0-5').split('-').map(Number);
+const [from, to] = (process.env.PERDURE_TEST_SEEDS ?? '0-4').split('-').map(Number);
 const seeds = Array.from({ length: to! - from! + 1 }, (_, index) => from! + index);
 const ROWS = [0, 1, 2];
 

@@ -84,7 +84,10 @@ export async function applyMigration(
   };
   try {
     const didRun = await (isUndone ? session.transaction(atomically) : migrate());
-    return didRun ? { name, statements: journal.statements } : undefined;
+    // Whoever runs SQLite's statements by hand must turn foreign keys off too, or a rebuild deletes child rows.
+    const { transactional, foreignKeyChecks } = engine.ddl;
+    const preamble = isUndone && transactional && foreignKeyChecks ? [foreignKeyChecks.off] : [];
+    return didRun ? { name, statements: [...preamble, ...journal.statements] } : undefined;
   } catch (cause) {
     if (cause instanceof AlreadyApplied) return undefined;
     if ((cause as Partial<Error> | undefined)?.name === 'MigrationLocked') throw locked(name, cause);

@@ -3,7 +3,7 @@ import { parseTable, type ParsedColumn } from '../../catalog/parse-table.js';
 import type { Constraint } from '../../description/description.js';
 import type { Dialect } from '../../dialect.js';
 import { constantOf, spelling } from '../../sql/expressions.js';
-import { rowsOf, unlessRefused, valueOf, type RunSql } from '../../sql/rows.js';
+import { rowsOf, unlessRefused, type RunSql } from '../../sql/rows.js';
 import { is, tokenize } from '../../sql/tokens.js';
 import { readMysqlType } from './types.js';
 
@@ -34,17 +34,17 @@ async function readTable(run: RunSql, dialect: Dialect, name: string): Promise<S
     parsed.columns.some((column) => column.name === constraint.inColumn && column.type.startsWith('longtext'));
   const jsonColumns = parsed.constraints.filter(makesJson).map(({ inColumn }) => inColumn);
 
-  const columns: StoredColumn[] = [];
-  for (const column of parsed.columns) {
+  const defaults = await exactDefaults(run, dialect, name, parsed.columns);
+  const columns = parsed.columns.map((column): StoredColumn => {
     const type = jsonColumns.includes(column.name) ? 'json' : withEncoding(column.type, parsed.options);
-    columns.push({
+    return {
       ...column,
       ...readMysqlType(type, syntax),
       type,
       identity: column.autoIncrement ? mysqlIdentity(type) : undefined,
-      default: await exactDefault(run, dialect, name, column),
-    });
-  }
+      default: defaults.get(column) ?? column.default,
+    };
+  });
   const constraints = parsed.constraints.filter((constraint) => !makesJson(constraint));
   return { ...parsed, schema: undefined, name, columns, constraints };
 }
@@ -62,25 +62,26 @@ export function mysqlIdentity(type: string): string {
 }
 
 /** The catalog shows emoji and stray bytes in a default as question marks. A new row has the real ones. */
-async function exactDefault(
+async function exactDefaults(
   run: RunSql,
   { ddl, syntax }: Dialect,
   table: string,
-  column: ParsedColumn,
-): Promise<string | undefined> {
-  if (column.default === undefined || !/^(?:var)?(?:char|binary)/.test(column.type)) return column.default;
-  if (!/[?\ufffd]/.test(constantOf(column.default, syntax) ?? '')) return column.default;
-  const [source, name] = [syntax.quoteIdentifier(table), syntax.quoteIdentifier(column.name)];
-  if (!(await unlessRefused(run(`create temporary table perdure_default select ${name} from ${source} limit 0`)))) {
-    return column.default;
-  }
-  try {
-    await run('insert into perdure_default () values ()');
-    const value = (await valueOf(run, 'select * from perdure_default')) as string | Uint8Array;
-    return typeof value === 'string' ? ddl.literal(value, { kind: 'char', length: 1 }) : `x'${hex(value)}'`;
-  } finally {
-    await run('drop temporary table perdure_default');
-  }
+  columns: readonly ParsedColumn[],
+): Promise<Map<ParsedColumn, string>> {
+  const doubtful = columns.filter(
+    (column) =>
+      /^(?:var)?(?:char|binary)/.test(column.type) && /[?\ufffd]/.test(constantOf(column.default ?? '', syntax) ?? ''),
+  );
+  const names = doubtful.map(({ name }, index) => `${syntax.quoteIdentifier(name)} as c${index}`).join(', ');
+  const create = `create temporary table perdure_defaults select ${names} from ${syntax.quoteIdentifier(table)} limit 0`;
+  if (doubtful.length === 0 || !(await unlessRefused(run(create)))) return new Map();
+
+  await unlessRefused(run('insert into perdure_defaults () values ()'));
+  const [values = []] = (await run('select * from perdure_defaults')).rows;
+  await run('drop temporary table perdure_defaults');
+  const literal = (value: unknown): string =>
+    typeof value === 'string' ? ddl.literal(value, { kind: 'char', length: 1 }) : `x'${hex(value as Uint8Array)}'`;
+  return new Map(values.map((value, index) => [doubtful[index]!, literal(value)]));
 }
 
 function hex(bytes: Uint8Array): string {

@@ -1,4 +1,3 @@
-import type { StorageType } from '@perdure/core/internal';
 import { columnClause, columnList, qualified } from '../../ddl/clauses.js';
 import { createIndex, createTable } from '../../ddl/statements.js';
 import type { ColumnDescription, TableDescription } from '../../description/description.js';
@@ -14,7 +13,8 @@ import {
   type TableChange,
 } from '../../diff/changes.js';
 import { constantOf } from '../../sql/expressions.js';
-import { isNumeric, steps, type Step } from '../engine.js';
+import { steps, type Step } from '../engine.js';
+import { conversionChecks, converted } from './conversion.js';
 
 /** SQLite can add and drop a simple column. For anything else the table is made anew, and its rows are copied. */
 export function alterSqliteTable(dialect: Dialect, change: Kept<TableChange>): Step[] {
@@ -32,6 +32,7 @@ export function alterSqliteTable(dialect: Dialect, change: Kept<TableChange>): S
   ];
   return [
     ...steps(dropped.filter(({ standalone }) => standalone).map(({ name }) => `drop index ${quote(name!)}`)),
+    ...steps(conversionChecks(dialect, change)),
     ...(needsRebuild ? rebuild(dialect, change) : steps(alterations)),
     ...steps(added.filter(({ standalone }) => standalone).map((index) => createIndex(dialect, change.to, index))),
   ];
@@ -85,33 +86,4 @@ function valueFor({ from, to }: ColumnChange, quote: (name: string) => string): 
   if (!from) return to!.default === undefined ? to!.fill : undefined;
   const value = from.type === to!.type ? quote(from.name) : converted(quote(from.name), from, to!);
   return from.nullable && !to!.nullable && to!.fill !== undefined ? `coalesce(${value}, ${to!.fill})` : value;
-}
-
-function scaleOf(storage: StorageType): number {
-  return storage.kind === 'decimal' ? (storage.scale ?? 0) : 0;
-}
-
-/** SQLite would copy a value as it is, where the other databases convert it. What cannot be converted stays. */
-function converted(name: string, from: ColumnDescription, to: ColumnDescription): string {
-  const [before, after] = [from.storage, to.storage];
-  if (after.kind === 'date') return `coalesce(date(${name}), ${name})`;
-  if (after.kind === 'timestamp') {
-    return `coalesce(replace(strftime('%Y-%m-%d %H:%M:%f', ${name}), '.000', ''), ${name})`;
-  }
-  if (after.kind === 'binary') return `cast(${name} as blob)`;
-  if (before.kind === 'binary') return `cast(${name} as text)`;
-  if (!isNumeric(before) || after.kind === 'float') return name;
-  if (after.kind === 'boolean') return `${name} <> 0`;
-
-  const [had, wanted] = [scaleOf(before), scaleOf(after)];
-  const hasFraction = before.kind === 'float' || had > 0;
-  const spelledAs = (scale: number): string => `iif(${name} is null, null, printf('%.${scale}f', ${name}))`;
-  // A wide decimal is text with exactly its number of decimals.
-  const isText = (column: ColumnDescription): boolean => column.type.toLowerCase().includes('text');
-  const digits = hasFraction && !isText(from) ? spelledAs(had) : name;
-  if (!isNumeric(after)) return before.kind === 'decimal' ? digits : name;
-  if (!isText(to)) return before.kind === 'float' || wanted < had ? `round(${name}, ${wanted})` : name;
-  if (before.kind === 'float' || (wanted < had && !isText(from))) return spelledAs(wanted);
-  if (wanted < had) return `substr(${name}, 1, length(${name}) - ${had - wanted + Number(wanted === 0)})`;
-  return wanted === had ? digits : `${digits} || '${had === 0 ? '.' : ''}${'0'.repeat(wanted - had)}'`;
 }
