@@ -126,7 +126,12 @@ export function merge(model: Model, roots: Instance[]): Prediction {
       for (const source of reached) {
         if (isDetached(source) && model.rows.has(source.label)) {
           const target = managedOf(source);
-          for (const edit of source.edits.values()) target.note({ ...edit, before: model.expectedValue(target, edit) });
+          for (const edit of source.edits.values()) {
+            const before = model.expectedValue(target, edit);
+            // Merge never removes a child that the source has not seen.
+            if (edit.side?.of === 'parent' && edit.after === null && before !== edit.before) continue;
+            target.note({ ...edit, before });
+          }
           model.merges.push({ source, target, edits: [...source.edits.values()] });
           source.edits = new Map();
           holders.push(target);
