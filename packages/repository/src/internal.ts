@@ -5,7 +5,7 @@ export * from './paging/page.js';
 export * from './paging/stream.js';
 export type { Methods } from './reading/finders.js';
 export * from './reading/result-query.js';
-export { boundedPredicate, refuseUnbounded, runWrite, withBookkeeping, writtenType } from './writing/bulk.js';
+export { runWrite, withBookkeeping, writtenType } from './writing/bulk.js';
 export { resultType } from './projection/measures.js';
 export { Projection } from './projection/projection.js';
 export { ColumnValues } from './writing/column-values.js';

@@ -66,12 +66,7 @@ export function writtenType(type: EntityType): EntityType {
 }
 
 /** Lowers the filter of a write on source 0, and refuses one that reaches every row without saying so. */
-export function boundedPredicate(
-  lowering: Lowering,
-  type: EntityType,
-  method: string,
-  where: unknown,
-): Predicate | undefined {
+function boundedPredicate(lowering: Lowering, type: EntityType, method: string, where: unknown): Predicate | undefined {
   const filter = lowerWhere(lowering, sourceTarget(type, 0), where);
   if (!isEverything(where)) refuseUnbounded(type, method, filter);
   return predicateOf(filter);

@@ -77,6 +77,10 @@ export function isMadeAnew({ from, to, recomputed }: ColumnChange): boolean {
   return from !== undefined && to?.computed !== undefined && (from.computed !== to.computed || recomputed === true);
 }
 
+export function isRetyped({ from, to, changedEnum }: ColumnChange): boolean {
+  return from?.type !== to?.type || changedEnum !== undefined;
+}
+
 /** Apart from its name. */
 export function isRedefined({ from, to }: Kept<ColumnChange>): boolean {
   return (['type', 'nullable', 'identity', 'default', 'computed'] as const).some((key) => from[key] !== to[key]);

@@ -1,7 +1,7 @@
 import { fitName } from '@perdure/core/internal';
 import { constraintsOf, primaryKeyOf, type Constraint } from '../description/description.js';
 import { membershipOf } from '../sql/expressions.js';
-import { isMadeAnew, kept, type ColumnChange } from './changes.js';
+import { isMadeAnew, isRetyped, kept, type ColumnChange } from './changes.js';
 import type { Comparison } from './comparison.js';
 import { describeConstraint, describeRules, hasSameRules, isEquivalent, isSameCheck } from './equivalence.js';
 import { quotedColumn, quotedTable } from './findings.js';
@@ -135,10 +135,6 @@ function isInTheWay(
   return [...own, ...referred].some(
     (column) => isRetyped(column) || (engine.foreignKeysFixTypes && column.from.identity !== column.to.identity),
   );
-}
-
-function isRetyped({ from, to, changedEnum }: ColumnChange): boolean {
-  return from?.type !== to?.type || changedEnum !== undefined;
 }
 
 /** Whether no mapping could have named it, or need have. */

@@ -9,8 +9,8 @@ export interface MigrationOptions {
   readonly table?: string | undefined;
 }
 
-export const DEFAULT_DIRECTORY = 'migrations';
-export const DEFAULT_HISTORY_TABLE = 'knex_migrations';
+const DEFAULT_DIRECTORY = 'migrations';
+const DEFAULT_HISTORY_TABLE = 'knex_migrations';
 
 export const LOCATION = lazy(() =>
   z.strictObject({

@@ -33,7 +33,7 @@ export function isLiteral(node: Node): node is Literal {
 }
 
 /** Null, or a value that is not known. */
-export function valueless(node: Node, value: null | undefined): Untyped {
+function valueless(node: Node, value: null | undefined): Untyped {
   return { kind: 'untyped', node, natural: undefined, value, as: () => NULL };
 }
 

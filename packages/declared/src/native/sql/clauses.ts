@@ -13,7 +13,7 @@ export function verbOf(items: readonly Item[]): string {
   return first === 'with' ? keyOf(items.find((item) => VERBS.includes(keyOf(item)))) : first;
 }
 
-export function isWritingVerb(items: readonly Item[]): boolean {
+function isWritingVerb(items: readonly Item[]): boolean {
   return WRITING_VERBS.includes(verbOf(items));
 }
 
@@ -49,7 +49,7 @@ export function startsLock(items: readonly Item[], index: number): boolean {
   return word === 'for' && ['update', 'share', 'no', 'key'].includes(next);
 }
 
-export function startsJoin(items: readonly Item[], index: number): boolean {
+function startsJoin(items: readonly Item[], index: number): boolean {
   const [word, next] = [keyOf(items[index]), keyOf(items[index + 1])];
   if (word === 'join' || word === 'straight_join' || word === 'natural') return true;
   return ['inner', 'cross', 'left', 'right', 'full'].includes(word) && (next === 'join' || next === 'outer');

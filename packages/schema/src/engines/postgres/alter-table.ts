@@ -5,6 +5,7 @@ import type { Dialect } from '../../dialect.js';
 import {
   created,
   isMadeAnew,
+  isRetyped,
   kept,
   removed,
   type ColumnChange,
@@ -56,10 +57,6 @@ export function alterPostgresTable(dialect: Dialect, change: Kept<TableChange>):
 /** A default fills the rows without firing their triggers, as an update would. */
 function withFillAsDefault(column: ColumnDescription): ColumnDescription {
   return column.default === undefined && column.fill !== undefined ? { ...column, default: column.fill } : column;
-}
-
-function isRetyped({ from, to, changedEnum }: Kept<ColumnChange>): boolean {
-  return from.type !== to.type || changedEnum !== undefined;
 }
 
 function retypeActions(name: string, column: Kept<ColumnChange>): string[] {
