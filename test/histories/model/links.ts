@@ -63,6 +63,8 @@ export function applyLinks(model: Model, forecast: Forecast, relation: Relation)
   for (const child of relation.orphanRemoval ? labelsOf(rows, relation.child) : []) {
     const [before, after] = [hadParent(child), parentsOf(child)[0]];
     if (!before || before === after || removed.has(child)) continue;
+    // A parent that nothing persists never had the child, which is no orphan without it.
+    if (!rows.has(before) && model.all().some(({ label, state }) => label === before && state === 'new')) continue;
     features.add(after ? 'moves a child' : 'deletes an orphan');
     if (!after) orphans.add(child);
   }
