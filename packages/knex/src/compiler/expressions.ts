@@ -67,11 +67,10 @@ export class ExpressionCompiler {
         return this.beside(node, undefined);
       case 'literal':
         return this.#literal(node.value);
-      case 'subquery': {
-        const operand = scope.subqueries?.get(node.query) ?? this.#subquery(node.query);
-        scope.subqueries?.set(node.query, operand);
-        return operand;
-      }
+      case 'subquery':
+        return this.#once(node.query, () => this.#subquery(node.query));
+      case 'case':
+        return this.#once(node, () => ({ sql: this.#computed(node), storage: node.storage }));
       default:
         return { sql: this.#computed(node), storage: node.storage };
     }
@@ -121,6 +120,12 @@ export class ExpressionCompiler {
     if (!Number.isFinite(value)) refuse('A number in a query must be finite.');
     const kind = Number.isSafeInteger(value) ? 'int' : 'float';
     return { sql: value < 0 ? `(${value})` : String(value), storage: { kind }, constant: true };
+  }
+
+  #once(node: object, compile: () => Operand): Operand {
+    const operand = this.scope.compiled?.get(node) ?? compile();
+    this.scope.compiled?.set(node, operand);
+    return operand;
   }
 
   #subquery(query: SelectQuery): Operand {

@@ -1,13 +1,5 @@
 import { InvalidQueryError } from '@perdure/core';
-import type {
-  Column,
-  ElementsProperty,
-  EntityPath,
-  Relation,
-  SelectQuery,
-  Source,
-  Table,
-} from '@perdure/core/internal';
+import type { Column, ElementsProperty, EntityPath, Relation, Source, Table } from '@perdure/core/internal';
 import type { Operand } from '../dialect/query-dialect.js';
 import type { Compilation } from './compilation.js';
 import { JoinedRow, JoinList, type EntityRow } from './entity-rows.js';
@@ -57,8 +49,8 @@ export class Scope {
   constructor(
     readonly compilation: Compilation,
     private readonly outer?: Scope,
-    /** Gives a subquery the same aliases each time, as `group by` and `distinct` need the same SQL as is selected. */
-    readonly subqueries?: Map<SelectQuery, Operand>,
+    /** Gives a subquery or a `case` the same SQL each time, as `group by` and `distinct` need what is selected. */
+    readonly compiled?: Map<object, Operand>,
   ) {}
 
   source(id: number): OpenSource {
