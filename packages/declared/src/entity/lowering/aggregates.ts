@@ -1,8 +1,8 @@
-import type { EntityTarget, ValueTarget } from '@perdure/core/internal';
+import { familyOf, type EntityTarget, type ValueTarget } from '@perdure/core/internal';
 import { resultType } from '@perdure/repository/internal';
 import type { Node, NodeOf } from '../syntax/tree.js';
 import { errorAt, type Context } from './context.js';
-import { computed, computedType, INT_TYPE } from './operand.js';
+import { computed, computedType, INT_TYPE, widerNumber } from './operand.js';
 import { anyValue, numberOf } from './typing.js';
 
 export const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'] as const;
@@ -22,7 +22,8 @@ export function lowerAggregate(context: Context, node: NodeOf<'call'>, name: (ty
   Object.assign(scope, { reads, results });
 
   const result = name === 'count' ? INT_TYPE : context.text.locating(node.at, () => resultType(name, value!));
-  const type = name === 'sum' || name === 'avg' ? computedType(result.storage) : result;
+  const isPlainNumber = familyOf(result.storage) === 'number' && !('conversion' in result || 'namesEntities' in result);
+  const type = isPlainNumber ? computedType(widerNumber(result.storage, INT_TYPE.storage)) : result;
   const { distinct } = node;
   return computed(
     { kind: 'aggregate', name, operand: value?.expression, distinct, storage: type.storage },

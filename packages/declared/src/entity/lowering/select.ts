@@ -1,9 +1,11 @@
-import { sortKeysFor, type EntityTarget, type Expression, type SortKey } from '@perdure/core/internal';
+import { sortKeysFor, type EntityTarget, type SortKey } from '@perdure/core/internal';
 import { OUTSIDE_CONDITIONS } from '../../declaration/problems.js';
+import { spellingOf } from '../syntax/spelling.js';
 import type { Node, OrderItem, Select, SelectItem } from '../syntax/tree.js';
 import { errorAt, within, type Context, type Read, type Scope } from './context.js';
 import { checkGroups, columnsOf, Determinants } from './grouping.js';
 import { computed, computedType, type Operand } from './operand.js';
+import { isPath } from './paths.js';
 import type { LoweredSelect, SelectedItem } from './select-types.js';
 import { lowerJoin, neededJoins, openSource } from './sources.js';
 import { anyValue } from './typing.js';
@@ -30,7 +32,11 @@ function lowerClauses(context: Context, query: Select, scope: Scope): LoweredSel
     query.items.flatMap(({ alias }, index) => (alias ? [[alias.name, values[index]!] as const] : [])),
   );
   scope.results = results;
-  const keys = query.groupBy.flatMap((node) => groupKeys(context, node));
+  const mayRepeat = query.groupBy.length + query.orderBy.length > 0 ? query.items : [];
+  const selected = new Map(mayRepeat.map(({ value }, index) => [spellingOf(value), values[index]!]));
+  const keyOf = (node: Node): Operand =>
+    (isPath(node) ? undefined : selected.get(spellingOf(node)))?.() ?? context.operand(node);
+  const keys = query.groupBy.flatMap((node) => columnsOf(rowValue(context, node, keyOf(node), 'GROUP BY')));
   const determinants = new Determinants([from, ...joins.map((join) => join.source)], keys);
   if (keys.length > 0) scope.isGroupKey = (expression) => determinants.has(expression);
 
@@ -38,7 +44,10 @@ function lowerClauses(context: Context, query: Select, scope: Scope): LoweredSel
   const items = query.items.map((item, index) => selectedItem(context, item, values[index]!()));
   if (items.length === 0) items.push(wholeRow(context, query, root));
   const having = filter(query.having);
-  const order = query.orderBy.flatMap((item) => orderKeys(context, item, scope.outer !== undefined));
+  const [firstOrder] = query.orderBy;
+  if (scope.outer && firstOrder)
+    throw errorAt(context, firstOrder.value, 'The order of a subquery has no effect. Leave it out.');
+  const order = query.orderBy.flatMap((item) => orderKeys(context, item, keyOf(item.value)));
 
   const isGrouped = keys.length > 0 || query.having !== undefined || scope.hasAggregate === true;
   const fetches = joins
@@ -96,8 +105,12 @@ function selectedItem(context: Context, { value: node, alias }: SelectItem, oper
   };
 }
 
-function rowValue(context: Context, node: Node, clause: string): Exclude<Operand, { kind: 'untyped' }> {
-  const operand = context.operand(node);
+function rowValue(
+  context: Context,
+  node: Node,
+  operand: Operand,
+  clause: string,
+): Exclude<Operand, { kind: 'untyped' }> {
   if (operand.kind === 'untyped' && operand.node.kind !== 'case') {
     throw errorAt(
       context,
@@ -111,17 +124,12 @@ function rowValue(context: Context, node: Node, clause: string): Exclude<Operand
   return operand.kind === 'entity' || operand.kind === 'embedded' ? operand : anyValue(context, node, operand);
 }
 
-function groupKeys(context: Context, node: Node): Expression[] {
-  return columnsOf(rowValue(context, node, 'GROUP BY'));
-}
-
 function orderKeys(
   context: Context,
   { value, desc, nulls }: OrderItem,
-  inSubquery: boolean,
+  operand: Operand,
 ): (SortKey & { at: number })[] {
-  if (inSubquery) throw errorAt(context, value, 'The order of a subquery has no effect. Leave it out.');
-  const target = rowValue(context, value, 'ORDER BY');
+  const target = rowValue(context, value, operand, 'ORDER BY');
   const keys = context.text.locating(value.at, () =>
     sortKeysFor(target, { by: `@${value.at}`, desc, nulls, ignoreCase: false }),
   );

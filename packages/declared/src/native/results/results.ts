@@ -24,7 +24,7 @@ export class Results {
   ) {
     this.type = typeof option === 'function' ? site.runtime.metamodel.typeOf(option as EntityClass) : site.type;
     if (option === undefined || option === 'rows' || typeof option === 'function') return;
-    if (typeof (option as Partial<RowSchema<unknown>> | null)?.safeParse !== 'function') {
+    if (typeof Reflect.get(Object(option) as object, 'safeParse') !== 'function') {
       throw new ConfigurationError(`In ${text.title}, "result" is 'rows', a Zod schema or the class of an entity.`, {
         entity: site.type.name,
       });
