@@ -46,7 +46,7 @@ export class Tracing {
       const inner = run;
       run = () => interceptor[kind](activity, inner);
     }
-    await (CHANNELS[kind].tracePromise(run, { orm: this.orm, ...activity }) as unknown as Promise<void>);
+    await CHANNELS[kind].tracePromise(run, { orm: this.orm, ...activity });
     return result;
   }
 }

@@ -1,7 +1,7 @@
 import { ConfigurationError, InvalidQueryError, type EntityManager } from '@perdure/core';
 import { runtimeOf, Tracing, type Store, type StoreTransaction } from '@perdure/core/internal';
 import { SqlExecutor, type SqlTools, type Work } from '../connection/executor.js';
-import type { KnexStore } from '../connection/knex-store.js';
+import { KnexStore } from '../connection/knex-store.js';
 import type { QueryEvent } from '../connection/query-listeners.js';
 import type { Orm } from '../orm/orm.js';
 import type { Statement } from '../sql/statement.js';
@@ -65,7 +65,8 @@ export async function sqlOf(
   const runtime = runtimeOf(orm);
   if (typeof finder !== 'function')
     throw new ConfigurationError('sqlOf takes a function that calls the finder: sqlOf(orm, () => authors.findAll()).');
-  const { tools, features, syntax } = runtime.store as KnexStore;
+  if (!(runtime.store instanceof KnexStore)) throw new ConfigurationError('sqlOf takes an ORM that createOrm made.');
+  const { tools, features, syntax } = runtime.store;
   const recorder = new Recorder(tools);
   const tracing = new Tracing();
   const store: Store = { features, syntax, tracing, pool: recorder, begin: async () => recorder, close: nothing };

@@ -72,7 +72,7 @@ export function withSession<Result>(
           }
         }),
       spell({ sql, bindings = [], options }) {
-        if (bindings.length > 0) return knex.raw(sql, bindings as Knex.RawBinding[]).toString();
+        if (bindings.length > 0) return knex.raw(sql, bindings as Knex.RawBinding[]).toQuery();
         return options?.text ?? client.positionBindings(sql);
       },
     });

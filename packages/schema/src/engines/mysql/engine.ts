@@ -56,7 +56,9 @@ export function mysqlEngine(dialect: Dialect): Engine {
 
     migrations: {
       tryLock: async (run, table) => Number(await valueOf(run, `select get_lock(${lockName(table)}, 0)`)) === 1,
-      unlock: async (run, table) => void (await run(`select release_lock(${lockName(table)})`)),
+      unlock: async (run, table) => {
+        await run(`select release_lock(${lockName(table)})`);
+      },
       transaction: inTransaction,
       rewritesQuestionMarks: false,
       copyTo: undefined,

@@ -44,7 +44,9 @@ export function postgresEngine(dialect: Dialect): Engine {
     migrations: {
       // To wait inside a statement would deadlock with a `create index concurrently` of the lock's holder.
       tryLock: async (run, table) => (await valueOf(run, `select pg_try_advisory_lock(${lockKey(table)})`)) === true,
-      unlock: async (run, table) => void (await run(`select pg_advisory_unlock(${lockKey(table)})`)),
+      unlock: async (run, table) => {
+        await run(`select pg_advisory_unlock(${lockKey(table)})`);
+      },
       transaction: inTransaction,
       rewritesQuestionMarks: true,
       copyTo: undefined,
