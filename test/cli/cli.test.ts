@@ -80,6 +80,12 @@ describe('a mistake gives one line, without a stack or a password', () => {
     ['an empty URL', { '.env': 'DATABASE_URL=sqlite::memory:' }, 'migration status --url=', /--url is empty/],
     ['a wrong URL', {}, 'migration status --url postgress://me:s3cret@127.0.0.1/shop', /must start with postgres/],
     ['a misspelt flag', {}, 'migration status --uri=postgres://me:s3cret@127.0.0.1/shop', /unknown option '--uri/],
+    [
+      'a code page',
+      { '.env': Buffer.from('DATABASE_URL=sqlite:bücher', 'latin1') },
+      'migration status',
+      /read .env.*UTF-8/,
+    ],
     ['no config', {}, 'diagram', /Create perdure.config.ts/],
     [
       'a config that does not parse',

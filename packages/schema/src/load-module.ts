@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { ConfigurationError } from '@perdure/core';
 
 interface Jiti {
   import(file: string): Promise<unknown>;
@@ -12,7 +13,12 @@ export async function readText(file: string): Promise<{ text: string; isUtf8: bo
   const isLittleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0);
   const isBigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
   const encoding = isLittleEndian ? 'utf-16le' : isBigEndian ? 'utf-16be' : 'utf-8';
-  return { text: new TextDecoder(encoding).decode(bytes), isUtf8: encoding === 'utf-8' };
+  try {
+    return { text: new TextDecoder(encoding, { fatal: true }).decode(bytes), isUtf8: encoding === 'utf-8' };
+  } catch (cause) {
+    // To guess the code page would change names and passwords.
+    throw new ConfigurationError('It is in an old code page. Save it as UTF-8.', { cause });
+  }
 }
 
 /** Loads a user's file, whether it is TypeScript or JavaScript, an ES module or CommonJS. Gives its exports. */
