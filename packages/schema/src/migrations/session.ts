@@ -72,8 +72,9 @@ export function withSession<Result>(
           }
         }),
       spell({ sql, bindings = [], options }) {
-        if (bindings.length > 0) return knex.raw(sql, bindings as Knex.RawBinding[]).toQuery();
-        return options?.text ?? client.positionBindings(sql);
+        if (bindings.length === 0) return options?.text ?? client.positionBindings(sql);
+        // It is compiled already, and a second time Knex would count a ? in a name as a placeholder.
+        return Object.assign(knex.raw(''), { toSQL: () => ({ sql, bindings }) }).toQuery();
       },
     });
   });
