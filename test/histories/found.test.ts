@@ -1,34 +1,12 @@
 import { createRepository, EntityStateError, OptimisticLockError } from 'perdure';
 import { column, describeDatabases, writesOf } from '../support/index.js';
+import { failure, helpersFor, nested, newPlayer } from './helpers.js';
 import { league, Locker, Note, Player, Tag, Team } from './league.js';
 
 // Each of these is a random history that differed from the model, cut down to its cause.
 
-const failure = new Error('failed on purpose');
-const nested = { propagation: 'nested' } as const;
-
-let codes = 0;
-const newPlayer = (label: string, values = {}) => Object.assign(new Player(label), { code: ++codes }, values);
-
 describeDatabases('faults that random histories found', { entities: league }, (db) => {
-  const rollBack = (work: (em) => unknown, options = {}) =>
-    expect(
-      db.orm.transaction(async (em) => {
-        await work(em);
-        throw failure;
-      }, options),
-    ).rejects.toBe(failure);
-
-  /** Two teams, of which the first has a player with a tag and a locker. */
-  async function store() {
-    const [red, blue, tag, locker] = [new Team('red'), new Team('blue'), new Tag('fast'), new Locker('top')];
-    const ada = newPlayer('ada', { tags: [tag], locker });
-    red.players.push(ada);
-    await db.orm.transaction((em) => em.persist([red, blue]));
-    return { red, blue, ada, tag, locker };
-  }
-  const teamsOfPlayers = () =>
-    column(db, 'select t.label from player p join team t on t.id = p.team_id order by p.label');
+  const { rollBack, store, teamsOfPlayers } = helpersFor(db);
 
   it.each(['held', 'detached'])(
     'restores the version of a second instance, %s, that was read after an update',

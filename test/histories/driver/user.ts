@@ -68,7 +68,7 @@ export class User {
       this.say(present ? `${path}.push(${this.name(other)})` : `${path}.splice(${place}, 1) // ${other.label}`);
       holder.note({ property, side, member: other.label, before: !present, after: present });
       if (present) holder.object[property].push(other.object);
-      else holder.object[property].splice(place, 1);
+      else holder.takenOut.add(this.model.instanceOf(holder.object[property].splice(place, 1)[0]));
     } else {
       this.say(`${path} = ${present ? this.name(other) : null}`);
       holder.note({ property, side, before: members[0]?.label ?? null, after: present ? other.label : null });

@@ -14,11 +14,13 @@ export function checkLinks(model: Model, { rows, writers, removed, deleted, erro
       const current = model.current(other.label);
       if (current && model.wasDeleted(current)) errors.add('EntityStateError');
       if (writers.includes(other)) continue;
+      const contradicts = (edit: Edit) =>
+        edit.side === oppositeOf(side) && edit.side && !edit.member && edit.after && edit.after !== writer.label;
       const isLoose = other.state === 'new' && !deleted.has(writer.label);
       if (
         isLoose ||
         (other.state === 'detached' &&
-          [...other.edits.values()].some((edit) => !isMirrored(model, writers, other, edit)))
+          [...other.edits.values()].some((edit) => contradicts(edit) || !isMirrored(model, writers, other, edit)))
       ) {
         errors.add('EntityStateError');
         unsaved.push(other);
@@ -26,6 +28,8 @@ export function checkLinks(model: Model, { rows, writers, removed, deleted, erro
         // The row is gone. Where the link is stored in it or raises its version, the flush looks for it first.
         if (side.of === 'parent') errors.add('EntityNotFoundError');
         else if (!deleted.has(writer.label)) errors.add('ForeignKeyViolationError');
+        // The flush that deleted it may have changed its relations, which then count as unsaved edits.
+        if (errors.size > 0) errors.add('EntityStateError');
       }
     }
   }

@@ -18,6 +18,8 @@ export interface Forecast {
   /** The causes of errors that a careful user would put right first. */
   unsaved: Instance[];
   dangling: [string, Relation][];
+  /** The relations that were loaded before it, and that it therefore brings into step. */
+  loaded: Map<Instance, Side[]>;
   /** What kind of work it is, for the tally. */
   features: Set<string>;
 }
@@ -31,6 +33,7 @@ export function forecastFlush(model: Model): Forecast {
     deleted: new Set(),
     unsaved: [],
     dangling: [],
+    loaded: new Map(model.all().map((one) => [one, sidesOf(one.kind).filter(({ property }) => one.has(property))])),
     features: new Set(),
   };
   for (const { label, kind, edits } of forecast.writers) {
@@ -76,7 +79,10 @@ function deleteRows(model: Model, { rows, writers, removed, orphans, deleted, fe
     for (const side of sidesOf(kindOf(label))) {
       if (!side.cascades.includes('remove')) continue;
       const [stored, final] = [linked(model.rows, label, side), linked(rows, label, side)];
-      const held = parent ? model.labelsIn(parent, side) : [];
+      // What it shows only because of work that was rolled back, it does not hold.
+      const held = parent
+        ? model.labelsIn(parent, side).filter((child) => stored.includes(child) || parent.gained(side).includes(child))
+        : [];
       // A child that names a removed parent, which does not hold it, is refused and not dropped.
       const takesAll = parent?.has(side.property) && !removed.has(label) && !orphans.has(label);
       const children = [
@@ -107,8 +113,12 @@ function raiseVersions(model: Model, { rows, deleted }: Forecast): void {
     // The owner of a link table answers for its links even where they are edited from the other side.
     if (side.relation.manyParents && changed.some((other) => !deleted.has(other))) return true;
     if (!holder?.has(side.property)) return false;
-    const held = model.labelsIn(holder, side);
-    const isEdited = [...holder.edits.values()].some((edit) => edit.side === side);
+    // Adding a removed instance is no edit, as the flush takes it out again.
+    const inVain = holder.gained(side).filter((other) => deleted.has(other));
+    const held = model.labelsIn(holder, side).filter((other) => !inVain.includes(other));
+    const isEdited = [...holder.edits.values()].some(
+      (edit) => edit.side === side && (edit.before || !inVain.includes(edit.member ?? (edit.after as string))),
+    );
     return isEdited ? changed.length > 0 : changed.some((other) => held.includes(other) !== after.includes(other));
   };
   for (const [label, row] of rows) {

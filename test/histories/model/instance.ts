@@ -14,6 +14,8 @@ export class Instance {
   removedWith: { parent: Instance; side: Side } | undefined;
   /** Its insert was cancelled, and a flush or a read may have brought its links into step for good. */
   cancelled = false;
+  /** The instances that the user has taken out of its collections. */
+  readonly takenOut = new Set<Instance>();
   /** Persisted again after a removal, which no cascade overrules. */
   revived = false;
   /** The parents that either side gave it when it was persisted, until its insert. */

@@ -26,6 +26,12 @@ export function applyLinks(model: Model, forecast: Forecast, relation: Relation)
   for (const [child, parents] of joins) {
     if (removed.has(child)) continue;
     const first = firstLinksOf(child);
+    // Clearing the parent that it was persisted with is an edit, as it would be after a flush.
+    const wasCleared = first.some(({ holder, side }) => side.of === 'child' && holder.objectsIn(side).length === 0);
+    if (wasCleared) parents.add(null);
+    // So is naming another.
+    for (const { holder, side, parent } of first)
+      if (side.of === 'child' && !model.labelsIn(holder, side).includes(parent)) parents.delete(parent);
     if (new Set(first.map(({ parent }) => parent)).size === 1) {
       const isWithdrawn = first.some(
         ({ holder, side, parent }) =>
@@ -34,7 +40,12 @@ export function applyLinks(model: Model, forecast: Forecast, relation: Relation)
           !model.labelsIn(holder, side).includes(side.of === 'child' ? parent : child),
       );
       // Whether a collection took it before or after a persist of the child alone cannot be told, so that is a disagreement.
-      if ((parents.size > 1 && first.some(({ side }) => side.of === 'parent')) || isWithdrawn)
+      const ownSide = sides.find((side) => side.relation === relation && side.of === 'child');
+      const isConfirmed =
+        ownSide &&
+        first.every(({ side }) => side !== ownSide) &&
+        model.current(child)!.gained(ownSide).includes(first[0].parent);
+      if ((parents.size > 1 && !isConfirmed && first.some(({ side }) => side.of === 'parent')) || isWithdrawn)
         parents.delete(first[0].parent);
     }
     if (!relation.manyParents && parents.size > 1) errors.add('EntityStateError');
@@ -47,16 +58,10 @@ export function applyLinks(model: Model, forecast: Forecast, relation: Relation)
       const children = linked(rows, parent, side).filter((child) => !removed.has(child));
       const newcomers = children.filter((child) => !linked(model.rows, parent, side).includes(child));
       if (newcomers.length > 1) errors.add('EntityStateError');
-      // A newcomer puts out the child that the parent is seen to have. One that is not loaded makes the database refuse.
+      // A newcomer puts out the child that the parent is seen to have. One that is not seen makes the database refuse.
       const holder = model.current(parent);
       const [seen] = holder ? model.labelsIn(holder, side) : [];
-      if (
-        newcomers.length > 0 &&
-        children.includes(seen) &&
-        model.current(seen)?.has('label') &&
-        !newcomers.includes(seen)
-      )
-        setParents(seen, []);
+      if (newcomers.length > 0 && children.includes(seen) && !newcomers.includes(seen)) setParents(seen, []);
     }
   }
 
@@ -65,6 +70,8 @@ export function applyLinks(model: Model, forecast: Forecast, relation: Relation)
     if (!before || before === after || removed.has(child)) continue;
     // A parent that nothing persists never had the child, which is no orphan without it.
     if (!rows.has(before) && model.all().some(({ label, state }) => label === before && state === 'new')) continue;
+    // Nor is one that was persisted again on its own, after its new parent was removed.
+    if (!model.rows.has(child) && removed.has(before) && model.current(child)?.revived) continue;
     features.add(after ? 'moves a child' : 'deletes an orphan');
     if (!after) orphans.add(child);
   }

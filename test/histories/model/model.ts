@@ -113,7 +113,7 @@ export class Model {
     this.merges = this.merges.filter(({ source }) => source.label !== label);
   }
 
-  flushed({ rows, writers, deleted }: Forecast): void {
+  flushed({ rows, writers, deleted, loaded }: Forecast): void {
     const level = this.levels.at(-1)!;
     const before = this.rows;
     this.rows = rows;
@@ -124,7 +124,8 @@ export class Model {
     for (const instance of new Set([...writers, ...this.inContext()])) {
       const { label, kind, object } = instance;
       instance.settle();
-      for (const edit of fixUps(instance, before, rows)) level.taken.push([instance, edit, true]);
+      for (const edit of fixUps(instance, loaded.get(instance) ?? [], before, rows))
+        level.taken.push([instance, edit, true]);
       if (deleted.has(label) || !rows.has(label)) {
         if (before.has(label)) level.deleted.push(instance);
         instance.state = this.wasDeleted(instance) ? 'removed' : 'new';
@@ -189,6 +190,16 @@ export class Model {
       return;
     }
     for (const { source, target } of merged) if (target.state !== 'removed') source.version = target.version;
+    // A copy of a row that was deleted in the end has saved nothing.
+    const inVain = new Set(merged.filter(({ target }) => deleted.includes(target)).map(({ source }) => source));
+    // Nor has one saved a new member whose insert was cancelled.
+    const wasCancelled = (source: Instance, { side, member, after }: Edit) =>
+      merged.some((merge) => merge.source === source) &&
+      member &&
+      after &&
+      this.instancesIn(source, side!).some(({ label, state }) => label === member && state === 'new');
+    for (const [instance, edit, byFlush] of taken.reverse())
+      if (!byFlush && (inVain.has(instance) || wasCancelled(instance, edit))) giveBack(instance, [edit]);
     for (const instance of deleted) if (instance.state === 'removed') instance.state = 'detached';
   }
 
@@ -196,6 +207,9 @@ export class Model {
     const unflushed = this.inContext().filter(
       (instance) => !this.rows.has(instance.label) && !this.wasDeleted(instance),
     );
+    const wereRemoved = this.inContext()
+      .filter((instance) => instance.state === 'removed' && !this.wasDeleted(instance))
+      .map(({ label }) => label);
     for (const { source } of this.merges) this.unmerge(source.label);
     const { rows, versions, taken, inserted } = this.levels.pop()!;
     this.rows = rows;
@@ -216,6 +230,9 @@ export class Model {
           !versions.has(instance) && instance.version !== undefined && !edit.member && edit.side?.of !== 'parent';
         const other = edit.member ?? (edit.side && (edit.before as string));
         const hadInserted = inContext && edit.before && inserted.some((one) => one.label === other);
+        // A member that was left out because it was removed is back, so adding it has changed nothing.
+        const isBack = edit.member && edit.after && wereRemoved.includes(edit.member) && storedValue(rows, label, edit);
+        if (inContext && isBack) instance.edits.delete(slot);
         if (!wasInserted && !wasReread && !hadInserted) continue;
         const before = storedValue(wasReread && !wasInserted ? rows : new Map(), label, edit);
         if (before === edit.after) instance.edits.delete(slot);
@@ -246,11 +263,10 @@ export class Model {
 }
 
 /** How a flush changes the loaded relations of an instance, beyond the edits of that instance itself. */
-function fixUps(instance: Instance, before: Rows, after: Rows): Edit[] {
+function fixUps(instance: Instance, loaded: Side[], before: Rows, after: Rows): Edit[] {
   if (!after.has(instance.label)) return [];
-  return sidesOf(instance.kind).flatMap((side): Edit[] => {
+  return loaded.flatMap((side): Edit[] => {
     const { property } = side;
-    if (!instance.has(property)) return [];
     const [old, now] = [linked(before, instance.label, side), linked(after, instance.label, side)];
     const changed = [...old, ...now].filter((other) => old.includes(other) !== now.includes(other));
     const edits = side.many

@@ -1,7 +1,7 @@
 import type { Instance } from './instance.js';
 import type { Model } from './model.js';
 import { linked, type Edit } from './rows.js';
-import { isVersioned, sidesOf } from './schema.js';
+import { isVersioned, oppositeOf, sidesOf } from './schema.js';
 
 /** An operation either fails with one of `errors` and changes nothing, or has the effect of `apply`. */
 export interface Prediction {
@@ -101,8 +101,22 @@ export function refresh(model: Model, root: Instance): Prediction {
   };
 }
 
-export function merge(model: Model, roots: Instance[]): Prediction {
+/** The children that were taken out of a detached instance and name another parent. Its merge saves them too. */
+function movedOutOf(model: Model, source: Instance): Instance[] {
+  const hasMoved = (child: Instance, { side, member, after }: Edit) =>
+    member === child.label && !after && oppositeOf(side!)?.many === false && model.namesAnother(child, side!, source);
+  const edits = isDetached(source) ? [...source.edits.values()] : [];
+  return [...source.takenOut].filter((child) => edits.some((edit) => hasMoved(child, edit)));
+}
+
+function reachByMerge(model: Model, roots: Instance[]): Instance[] {
   const reached = model.reach(roots, 'merge', (instance) => instance.has('label'));
+  const moved = reached.flatMap((source) => movedOutOf(model, source)).filter((child) => !reached.includes(child));
+  return moved.length === 0 ? reached : reachByMerge(model, [...reached, ...moved]);
+}
+
+export function merge(model: Model, roots: Instance[]): Prediction {
+  const reached = reachByMerge(model, roots);
   const errors = new Set<string>();
   for (const instance of reached) {
     const { label, kind, version, edits } = instance;
@@ -113,6 +127,10 @@ export function merge(model: Model, roots: Instance[]): Prediction {
     const differs = ([slot, { member, after }]: [string, Edit]) =>
       !member && twins.some((twin) => twin.edits.has(slot) && twin.edits.get(slot)!.after !== after);
     if ([...edits].some(differs)) errors.add('EntityStateError');
+    if (!instance.has('label') && edits.size === 0 && !roots.includes(instance)) continue;
+    // A flush may have deleted it through an instance that the user never saw.
+    if (!row && model.levels[0].rows.has(label) && (isVersioned(kind) || edits.size > 0))
+      errors.add('EntityStateError');
     if (model.current(label)?.state === 'removed') errors.add('EntityStateError');
     else if (!row && isVersioned(kind) && instance.has('version')) errors.add('OptimisticLockError gone');
     else if (!row && (edits.size > 0 || roots.includes(instance))) errors.add('EntityNotFoundError');
@@ -124,12 +142,15 @@ export function merge(model: Model, roots: Instance[]): Prediction {
     apply(managedOf) {
       const holders = reached.filter((instance) => !isDetached(instance));
       for (const source of reached) {
-        if (isDetached(source) && model.rows.has(source.label)) {
+        if (isDetached(source) && model.rows.has(source.label) && model.current(source.label)?.state !== 'removed') {
           const target = managedOf(source);
+          const moved = movedOutOf(model, source).map(({ label }) => label);
           for (const edit of source.edits.values()) {
             const before = model.expectedValue(target, edit);
             // Merge never removes a child that the source has not seen.
             if (edit.side?.of === 'parent' && edit.after === null && before !== edit.before) continue;
+            // A child that has moved is taken out by the flush.
+            if (moved.includes(edit.member!) && model.labelsIn(target, edit.side!).includes(edit.member!)) continue;
             target.note({ ...edit, before });
           }
           model.merges.push({ source, target, edits: [...source.edits.values()] });
@@ -137,7 +158,12 @@ export function merge(model: Model, roots: Instance[]): Prediction {
           holders.push(target);
         }
       }
-      enter(model, holders);
+      // Unlike persist, merge looks at the managed instances that it refers to, and so sees who holds a new child.
+      const referred = reached
+        .filter(({ state }) => state !== 'managed')
+        .flatMap((instance) => sidesOf(instance.kind).flatMap((side) => model.instancesIn(instance, side)))
+        .filter(({ state }) => state === 'managed');
+      enter(model, [...new Set([...holders, ...referred])]);
     },
   };
 }

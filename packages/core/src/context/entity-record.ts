@@ -101,6 +101,12 @@ export function recordAs(instance: object, type: EntityType): EntityRecord | und
   return record?.type === type ? record : undefined;
 }
 
+/** Whether it is an instance whose insert was cancelled or undone. One that was deleted did have a row. */
+export function neverHadRow(member: unknown): boolean {
+  const record = typeof member === 'object' && member !== null ? Stamp.read(member) : undefined;
+  return record !== undefined && !record.stored && !record.removal?.done;
+}
+
 /** Whether a snapshot entry is what the database holds. */
 export function isKnown(entry: unknown): boolean {
   return entry !== UNLOADED && entry !== UNKNOWN;

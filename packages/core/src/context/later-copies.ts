@@ -1,6 +1,7 @@
 import { EntityStateError } from '../errors/index.js';
 import { rowName } from '../metamodel/keys.js';
 import type { StoredValue } from '../metamodel/value-type.js';
+import { entryOf } from '../support/collections.js';
 import { isSlotEdited } from './edits.js';
 import { isKnown, recordOf, UNLOADED, type EntityRecord } from './entity-record.js';
 import type { PersistenceContext } from './persistence-context.js';
@@ -21,12 +22,16 @@ export function undoUpdateInCopies(
   const { slot: versionSlot } = type.version;
   for (const copy of [...departed, context.identityMap.get(type, key)]) {
     if (copy === record || copy?.type !== type || copy.snapshot[versionSlot] !== after[versionSlot]) continue;
+    // Found once, since an edit that matches the value of an update in between would then look like none.
+    const edits = entryOf((context.editsInCopies ??= new Map()), copy, () =>
+      type.slots.filter((property) => isSlotEdited(copy, property)),
+    );
     for (const property of type.slots) {
       const previous = before[property.slot];
       const isInRow = property.kind === 'scalar' || property.join.kind === 'holder-columns';
       if (!isInRow || previous === after[property.slot] || !isKnown(previous)) continue;
       if (!isKnown(copy.snapshot[property.slot])) continue;
-      if (!isSlotEdited(copy, property))
+      if (!edits.includes(property))
         writeSlot(copy, property, property.kind === 'scalar' ? toValue(property, previous as StoredValue) : previous);
       copy.snapshot[property.slot] = previous;
     }

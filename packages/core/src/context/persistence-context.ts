@@ -1,21 +1,15 @@
-import type { EntityType, Property, Relation } from '../metamodel/entity-type.js';
+import type { EntityType, Property, SlotProperty } from '../metamodel/entity-type.js';
 import { rowName } from '../metamodel/keys.js';
 import type { Metamodel } from '../metamodel/metamodel.js';
 import type { Key, StoredValue } from '../metamodel/value-type.js';
 import type { CoreOptions } from '../session/options.js';
 import { append } from '../support/collections.js';
+import type { CascadedMembers } from './cascaded-members.js';
 import type { EntityRecord, Removal } from './entity-record.js';
 import { revealMember, type Hiding } from './hidden-members.js';
 import { IdentityMap } from './identity-map.js';
 import { Journal } from './journal.js';
 import { writeSlot } from './property-access.js';
-
-/** New members that a `persist` found in a relation. One that is gone from it by the flush was taken out again. */
-export interface CascadedMembers {
-  readonly holder: EntityRecord;
-  readonly relation: Relation;
-  readonly members: readonly EntityRecord[];
-}
 
 /** A detached instance whose changes were copied onto a managed one. */
 export interface Merged {
@@ -44,7 +38,7 @@ export class PersistenceContext {
   readonly removals = new Set<EntityRecord>();
   /** Persisted again after a removal, which the removal of their holder must not undo. */
   readonly revived = new Set<EntityRecord>();
-  cascadedMembers: CascadedMembers[] = [];
+  cascadedMembers: CascadedMembers | undefined = undefined;
   /** By removed record: the relations that were loaded without it. */
   readonly hidings = new Map<EntityRecord, Hiding[]>();
   /** By source instance: merges that await a flush, and those that await the commit. */
@@ -59,6 +53,8 @@ export class PersistenceContext {
   readonly departed = new Map<string, EntityRecord[]>();
   /** During a rollback: for each instance that was read after an undone INSERT, the one that was inserted. */
   phantoms: Map<object, object> | undefined = undefined;
+  /** During a rollback: what the user has edited in instances that were read after an undone UPDATE. */
+  editsInCopies: Map<EntityRecord, readonly SlotProperty[]> | undefined = undefined;
   /** What stood in the id of new instances that were given a uuid. */
   readonly unsetIds = new Map<EntityRecord, null | undefined>();
   /** Domain events that await the commit. */
@@ -120,7 +116,7 @@ export class PersistenceContext {
   /** Takes a record out of the context: detached if it has or had a row, and else new again. */
   release(record: EntityRecord): void {
     if (record.context !== this) return;
-    if (this.versionsBefore.size + this.departed.size > 0 && record.stored && record.key) {
+    if (this.versionsBefore.size + this.departed.size > 0 && (record.stored || record.removal?.done) && record.key) {
       const row = rowName(record.type, record.key);
       if (this.versionsBefore.has(record) || this.departed.has(row)) append(this.departed, row, record);
     }
@@ -142,6 +138,7 @@ export class PersistenceContext {
   makeNew(record: EntityRecord): void {
     if (this.unsetIds.has(record)) writeSlot(record, record.type.key.properties[0]!, this.unsetIds.get(record));
     this.unsetIds.delete(record);
+    this.cascadedMembers?.forget(record);
     record.key = undefined;
     record.shadows = undefined;
   }
@@ -157,7 +154,7 @@ export class PersistenceContext {
     for (const record of [...this.inserts, ...this.removals, ...this.deleted, ...this.identityMap.records()]) {
       this.release(record);
     }
-    this.cascadedMembers = [];
+    this.cascadedMembers = undefined;
     this.merges.clear();
   }
 
@@ -169,7 +166,7 @@ export class PersistenceContext {
     // Detached instances still point here, and must not keep all the others alive.
     this.identityMap.byRoot.clear();
     this.journal.forget();
-    this.cascadedMembers = [];
+    this.cascadedMembers = undefined;
     if (this.merges.size > 0) this.merges.clear();
   }
 }

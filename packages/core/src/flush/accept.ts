@@ -28,7 +28,7 @@ export function acceptChanges(context: PersistenceContext, changes: readonly Cha
   for (const change of written) context.journal.onUndo(undo.bind(undefined, context, change), change.record);
 
   if (context.revived.size > 0) context.revived.clear();
-  if (context.cascadedMembers.length > 0) context.cascadedMembers = [];
+  context.cascadedMembers = undefined;
   acceptMerges(context);
 }
 

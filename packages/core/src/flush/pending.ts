@@ -37,7 +37,7 @@ export function couldChange(context: PersistenceContext, read: Iterable<EntityTy
     relations.some((relation) => isRelationTouched(record, relation));
 
   for (const { type } of context.removals) if (concerns(ofRemoval(type.root))) return true;
-  for (const { relation } of context.cascadedMembers) if (concerns(ofEdit(relation))) return true;
+  for (const { relation } of context.cascadedMembers?.list() ?? []) if (concerns(ofEdit(relation))) return true;
   for (const record of context.inserts) {
     const { whole, relations } = watch(record.type);
     if (whole || hasTouchedRelation(record, relations)) return true;

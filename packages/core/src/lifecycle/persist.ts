@@ -1,4 +1,5 @@
 import { EntityStateError } from '../errors/index.js';
+import { CascadedMembers } from '../context/cascaded-members.js';
 import { describe } from '../context/describe.js';
 import { recordAs, recordOf, stampRecord, UNLOADED, type EntityRecord } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
@@ -111,7 +112,7 @@ export function noteCascadedMembers(
       if (record?.context === context && !record.stored && (entered.has(record) || entered.has(holder)))
         members.push(record);
     }
-    if (members.length > 0) context.cascadedMembers.push({ holder, relation, members });
+    if (members.length > 0) (context.cascadedMembers ??= new CascadedMembers()).add({ holder, relation, members });
   }
 }
 

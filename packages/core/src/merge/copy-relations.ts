@@ -107,10 +107,11 @@ export function repoint(
   const members = membersOf(relation, readSlot(record, relation)).slice();
   const managed = members.map(toManaged);
   if (isIdentical(members, managed)) return;
-  if (relation.kind === 'to-one') {
-    if (!record.stored) record.snapshot[relation.slot] = managed[0];
-    return context.journal.assign(record, relation, managed[0]);
-  }
+  // Another instance of a row that it had already is no new link.
+  const known = record.snapshot[relation.slot];
+  if (Array.isArray(known)) record.snapshot[relation.slot] = (known as object[]).map(toManaged);
+  else if (known === members[0]) record.snapshot[relation.slot] = managed[0];
+  if (relation.kind === 'to-one') return context.journal.assign(record, relation, managed[0]);
   replaceMembers(record, relation, managed);
   context.journal.onUndo(() => {
     const originals = new Map(managed.map((member, index) => [member, members[index]!]));

@@ -4,7 +4,7 @@ import { recordAs, recordOf } from '../context/entity-record.js';
 import { assertNoPhantom } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { membersOf, type Fields } from '../context/property-access.js';
-import { isSameRow, keyFromFields, keyOf } from '../context/references.js';
+import { isSameRow, keyFromFields, keyOf, rowIdentity } from '../context/references.js';
 import { isLoaded } from '../context/unloaded.js';
 import { isUnset, standingOf, typeOfEntity, wrongState } from '../lifecycle/states.js';
 import type { EntityType, Relation } from '../metamodel/entity-type.js';
@@ -95,9 +95,9 @@ export class MergeGraph {
   #reachMovedMembers(node: MergeNode, relation: Relation, members: readonly object[]): void {
     const known = node.baseline?.[relation.slot];
     if (!Array.isArray(known)) return;
-    const kept = new Set(members);
+    const kept = new Set(members.map((member) => rowIdentity(relation.target, member)));
     for (const member of known as object[]) {
-      if (!kept.has(member) && hasOtherParent(member, relation, node.source))
+      if (!kept.has(rowIdentity(relation.target, member)) && hasOtherParent(member, relation, node.source))
         this.#reachInstance(member, relation, true);
     }
   }

@@ -1,5 +1,5 @@
 import { scalarMatches } from '../context/edits.js';
-import { isKnown, recordAs, recordOf, stampRecord, UNLOADED, type EntityRecord } from '../context/entity-record.js';
+import { isKnown, neverHadRow, recordAs, stampRecord, UNLOADED, type EntityRecord } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { readSlot, toValue, writeSlot } from '../context/property-access.js';
 import { isLoaded } from '../context/unloaded.js';
@@ -20,7 +20,7 @@ export function updateMergedSources(context: PersistenceContext): void {
       if (property.shadow) return known ? known.snapshot[slot] : UNLOADED;
       // A new member that was never inserted is still to be saved.
       if (property.kind === 'to-many' && Array.isArray(entry))
-        return (entry as object[]).filter((member) => recordOf(member)?.stored !== false);
+        return (entry as object[]).filter((member) => !neverHadRow(member));
       // It may have been loaded since the merge, by a context that the source belongs to.
       return entry === UNLOADED && known ? known.snapshot[slot] : entry;
     });

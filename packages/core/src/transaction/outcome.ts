@@ -1,6 +1,7 @@
 import { isEdited, isIdentical } from '../context/edits.js';
-import { isKnown, recordOf, type EntityRecord } from '../context/entity-record.js';
+import { isKnown, neverHadRow, type EntityRecord } from '../context/entity-record.js';
 import { heldEvents } from '../context/events.js';
+import { revealMember } from '../context/hidden-members.js';
 import { replacePhantoms } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { readSlot, replaceMembers, writeSlot } from '../context/property-access.js';
@@ -28,12 +29,15 @@ export function commitMemory(context: PersistenceContext): PersistenceContext['e
  * instances are detached with their edits and old snapshots. Returns those.
  */
 export function rollBackMemory(context: PersistenceContext, mark: number): EntityRecord[] {
+  // Before the snapshots are put back, or a member that the user added would count as stored.
+  for (const record of context.removals) revealMember(context, record);
   context.journal.undoTo(mark);
+  context.editsInCopies = undefined;
   replacePhantoms(context);
   for (const record of context.removals) if (record.stored) context.unmarkRemoved(record);
   for (const record of [...context.removals, ...context.inserts]) context.release(record);
   context.revived.clear();
-  context.cascadedMembers = [];
+  context.cascadedMembers = undefined;
   context.merges.clear();
 
   const edited: EntityRecord[] = [];
@@ -66,19 +70,17 @@ function acceptOtherInstances(record: EntityRecord): void {
 
 /** A relation that was loaded after an insert has the instance that is now new, though the user never put it there. */
 function forgetUnstoredMembers(record: EntityRecord): void {
-  const isUnstored = (member: unknown): boolean =>
-    typeof member === 'object' && member !== null && recordOf(member)?.stored === false;
   const { type, snapshot } = record;
   for (const relation of type.relations) {
     const known = snapshot[relation.slot];
-    if (Array.isArray(known) ? !known.some(isUnstored) : !isUnstored(known)) continue;
+    if (Array.isArray(known) ? !known.some(neverHadRow) : !neverHadRow(known)) continue;
     const value = readSlot(record, relation);
     if (relation.kind === 'to-one') {
       snapshot[relation.slot] = null;
-      if (value === known && !relation.owning) writeSlot(record, relation, null);
+      if (value === known && (relation.shadow || !relation.owning)) writeSlot(record, relation, null);
       continue;
     }
-    const unstored = new Set((known as unknown[]).filter(isUnstored));
+    const unstored = new Set((known as unknown[]).filter(neverHadRow));
     const stays = (member: unknown): boolean => !unstored.has(member);
     snapshot[relation.slot] = (known as unknown[]).filter(stays);
     if (Array.isArray(value)) replaceMembers(record, relation, value.filter(stays));

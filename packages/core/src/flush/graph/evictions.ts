@@ -1,9 +1,9 @@
 import { EntityStateError } from '../../errors/index.js';
 import { about, describe, pathOf } from '../../context/describe.js';
-import type { EntityRecord } from '../../context/entity-record.js';
+import { isKnown, type EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
 import { membersOf, readSlot } from '../../context/property-access.js';
-import { knownRecord } from '../../context/references.js';
+import { isSameRow, knownRecord } from '../../context/references.js';
 import type { Relation } from '../../metamodel/entity-type.js';
 import { append } from '../../support/collections.js';
 import { isInMemory, type FixUps } from './fix-ups.js';
@@ -71,9 +71,32 @@ export function evictRemoved(context: PersistenceContext, fixUps: FixUps): void 
       return letsGo && roots.has(relation.target.root);
     },
     (holder, relation, member) => {
-      if (member.removal) fixUps.drop(holder, relation, member);
+      if (!member.removal) return;
+      fixUps.drop(holder, relation, member);
+      if (isStoredElsewhere(member, relation, holder)) forgetMember(context, holder, relation, member);
     },
   );
+}
+
+/** An old reading of a holder may show a member whose own row names another. */
+function isStoredElsewhere(member: EntityRecord, relation: Relation, holder: EntityRecord): boolean {
+  if (relation.join.kind !== 'target-columns' || !holder.stored || !member.stored) return false;
+  const parent = member.snapshot[relation.opposite!.slot];
+  const isOldReading = holder.epoch !== member.epoch || holder.outdated?.has(relation) === true;
+  return isOldReading && isKnown(parent) && !isSameRow(relation.holder, parent, holder.instance);
+}
+
+/** Losing such a member is no change of the holder, and must not raise its version. */
+function forgetMember(
+  context: PersistenceContext,
+  holder: EntityRecord,
+  relation: Relation,
+  member: EntityRecord,
+): void {
+  const known = holder.snapshot[relation.slot];
+  const others = membersOf(relation, known).filter((other) => knownRecord(context, relation.target, other) !== member);
+  holder.snapshot[relation.slot] = relation.kind === 'to-many' ? others : (others[0] ?? null);
+  context.journal.onUndo(() => (holder.snapshot[relation.slot] = known), holder);
 }
 
 /** An explicit `remove` wins over a collection. But a link made after the row was deleted would be lost without a word. */

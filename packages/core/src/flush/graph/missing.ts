@@ -1,6 +1,7 @@
 import { notFoundError } from '../../context/describe.js';
 import { isEdited, isOrdered } from '../../context/edits.js';
 import { UNKNOWN, type EntityRecord } from '../../context/entity-record.js';
+import { readSlot } from '../../context/property-access.js';
 import { isSameRow } from '../../context/references.js';
 import type { Workspace } from '../../context/workspace.js';
 import { fetchRecords } from '../../loading/fetch.js';
@@ -8,6 +9,7 @@ import { loadMembers } from '../../loading/load-members.js';
 import type { Loadable } from '../../query/load-tree.js';
 import { entryOf } from '../../support/collections.js';
 import { isInMemory } from './fix-ups.js';
+import { targetOf } from './moves.js';
 import type { RelationEdit } from './relation-edits.js';
 
 /** Stored state that the flush has to know, and that has not been read. */
@@ -46,6 +48,13 @@ export class Missing {
         if (!child.stored || child.removal || child.epoch === child.context!.epoch) continue;
         if (isSameRow(opposite!.target, child.snapshot[opposite!.slot], parent.instance) && !isEdited(child))
           this.#rows.add(child);
+      }
+    }
+    // In a one-to-one it puts out the child that its parent shows, even if that instance is detached.
+    if (relation.join.kind === 'holder-columns' && opposite?.kind === 'to-one') {
+      for (const taken of added) {
+        const occupant = isInMemory(taken, opposite) && targetOf(taken.context!, opposite, readSlot(taken, opposite));
+        if (occupant) this.rowOf(occupant);
       }
     }
     // A newcomer goes to the end of a list, so the list has to be known.

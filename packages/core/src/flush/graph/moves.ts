@@ -88,7 +88,7 @@ function decide(
   // A new child that either side gave another parent after its persist has moved, as if a flush had come between.
   const leftBehind = child.stored
     ? undefined
-    : ((own === earlier ? undefined : earlier) ?? parentAtPersist(child, relation, own, said, atPersist));
+    : ((own === earlier ? undefined : earlier) ?? parentAtPersist(child, relation, own, earlier, said, atPersist));
   const claims: (EntityRecord | null)[] = said.addedBy.filter((parent) => parent !== leftBehind);
   const claimedBy = claims[0];
   if (!ownWithdrawn && (own !== earlier || (!child.stored && own && own !== leftBehind))) claims.push(own);
@@ -107,7 +107,7 @@ type HoldersAtPersist = (relation: Relation) => ReadonlyMap<EntityRecord, Entity
 function holdersAtPersist(context: PersistenceContext): HoldersAtPersist {
   return memoize((relation: Relation) => {
     const holders = new Map<EntityRecord, EntityRecord[]>();
-    for (const noted of context.cascadedMembers) {
+    for (const noted of context.cascadedMembers?.list() ?? NONE) {
       if (noted.relation === relation) for (const member of noted.members) append(holders, member, noted.holder);
     }
     return holders;
@@ -119,12 +119,15 @@ function parentAtPersist(
   child: EntityRecord,
   relation: ToOneProperty,
   own: EntityRecord | null,
+  ownAtPersist: EntityRecord | null,
   { addedBy }: Mentions,
   atPersist: HoldersAtPersist,
 ): EntityRecord | undefined {
   const wasGivenOwn = own !== null && !child.snapshot[relation.slot];
   if (addedBy.length < 2 && !(wasGivenOwn && addedBy.some((parent) => parent !== own))) return undefined;
   const holders = new Set(atPersist(relation.opposite!).get(child));
+  // Sides that disagreed then have not moved it: they still disagree.
+  if (ownAtPersist && holders.size > 0) holders.add(ownAtPersist);
   return holders.size === 1 ? [...holders][0] : undefined;
 }
 

@@ -72,7 +72,9 @@ export function removeOrphans(
       if (to && relation.orphanRemoval) candidates.delete(to);
     }
     for (const { relation, added } of edits) {
-      if (relation.orphanRemoval) for (const member of added) if (isTaken(relation, member)) candidates.delete(member);
+      // Where the member's row has the key, its move has decided.
+      if (!relation.orphanRemoval || relation.join.kind === 'target-columns') continue;
+      for (const member of added) if (isTaken(relation, member)) candidates.delete(member);
     }
   }
   for (const orphan of [...needed, ...candidates])

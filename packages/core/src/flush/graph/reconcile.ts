@@ -39,7 +39,7 @@ function attempt(context: PersistenceContext, scan: Scan): Reconciled | Prerequi
   for (const record of touched) missing.baselineOf(record);
   for (const { holder } of scan.relations) if (holder.removal) missing.collectionsAssignedTo(holder);
   if (missing.any()) return missing.load;
-  if (scan.relations.length + context.removals.size + context.cascadedMembers.length === 0)
+  if (scan.relations.length + context.removals.size === 0 && !context.cascadedMembers)
     return { touched, unseenLinks: NONE };
 
   const { edits, loose } = findRelationEdits(context, scan.relations);

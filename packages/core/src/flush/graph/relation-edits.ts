@@ -53,7 +53,7 @@ export function findRelationEdits(context: PersistenceContext, touched: readonly
     // A holder that is on its way out takes nothing on.
     result.edits.push({ holder, relation, added: holder.removal ? NONE : added, dropped });
   }
-  for (const { holder, relation, members } of context.cascadedMembers) {
+  for (const { holder, relation, members } of context.cascadedMembers?.list() ?? NONE) {
     if (holder.context !== context) continue;
     const held = new Set(membersOf(relation, readSlot(holder, relation)));
     const dropped = members.filter((member) => context.inserts.has(member) && !held.has(member.instance));
@@ -156,7 +156,8 @@ function assertNoUnsavedEdits(
     if (known === UNKNOWN) return value !== undefined;
     if (slotMatches(property, value, known)) return false;
     if (property.kind === 'scalar' || property.kind === 'elements') return true;
-    if (property === link.relation.opposite && isSameRow(property.target, value, link.holder.instance)) return false;
+    if (property === link.relation.opposite && property.kind === 'to-one' && value)
+      return !isSameRow(property.target, value, link.holder.instance);
     return !isWrittenFromOtherSide(context, detached, property, value, known);
   });
   if (!edited) return;
