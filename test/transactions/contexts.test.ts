@@ -44,6 +44,8 @@ describeDatabases(
     it('shares one identity map in withContext, holds no connection, and commits a repository write at once', async () => {
       await db.orm.withContext(async (em) => {
         const tag = await createRepository(db.orm, Tag).save(new Tag('a'));
+        // A connection goes back to the pool at the end of the tick.
+        await new Promise(setImmediate);
         expect([await tags(), db.orm.knex.client.pool.numUsed()]).toEqual([['a'], 0]);
         expect(await db.orm.transaction((inner) => inner.find(Tag, 'a'))).toBe(tag);
         expect(em.contains(tag)).toBe(true);

@@ -1,6 +1,7 @@
 import type { EntityType, Relation } from '../metamodel/entity-type.js';
 import type { Key, StoredValue } from '../metamodel/value-type.js';
 import type { Loadable } from '../query/load-tree.js';
+import { memoize } from '../support/memoize.js';
 import type { PersistenceContext } from './persistence-context.js';
 
 /** In a snapshot: the property has not been read from the database, and reading it on the instance throws. */
@@ -11,16 +12,16 @@ export const UNKNOWN: unique symbol = Symbol('unknown');
 /** Why and how a row is to be deleted. */
 export interface Removal {
   /** The holder whose removal reached it. Such a row is spared if it turns out to have moved. */
-  readonly via?: { readonly holder: EntityRecord; readonly relation: Relation };
+  readonly via?: { readonly holder: EntityRecord; readonly relation: Relation } | undefined;
   /** The version that the caller saw, if it is not the snapshot's. Null deletes whatever is there. */
-  readonly version?: StoredValue;
+  readonly version?: StoredValue | undefined;
   /** An instance showed the row's class, so a reference need not be read to check it. */
-  readonly classKnown?: boolean;
-  readonly mustExist?: boolean;
+  readonly classKnown?: boolean | undefined;
+  readonly mustExist?: boolean | undefined;
   /** The DELETE has been sent, in a transaction that is still open. */
   done?: boolean;
   /** Links or elements went with the row that memory does not hold, so it cannot be put back whole. */
-  lostLinks?: boolean;
+  lostLinks?: boolean | undefined;
 }
 
 /** What Perdure knows about one instance. It lives as long as the instance, so a detached one remembers its snapshot. */
@@ -99,6 +100,12 @@ export function stampRecord(
 export function recordAs(instance: object, type: EntityType): EntityRecord | undefined {
   const record = Stamp.read(instance);
   return record?.type === type ? record : undefined;
+}
+
+const emptySnapshotOf = memoize((type: EntityType) => type.slots.map((): unknown => undefined));
+
+export function emptySnapshot(type: EntityType): unknown[] {
+  return emptySnapshotOf(type).slice();
 }
 
 /** Whether it is an instance whose insert was cancelled or undone. One that was deleted did have a row. */

@@ -3,7 +3,7 @@ import type { EntityRecord } from './entity-record.js';
 import { readSlot, writeSlot } from './property-access.js';
 import { isSameRow } from './references.js';
 
-interface Step {
+export interface Step {
   /** Set where undoing it changes nothing but this record and its instance. */
   readonly record: EntityRecord | undefined;
   undo(): void;
@@ -41,6 +41,11 @@ export class Journal {
 
   onUndo(undo: () => void, record?: EntityRecord): void {
     this.#steps.push({ record, undo });
+  }
+
+  /** For a step that is made for every row, and so is one small object and not a closure. */
+  add(step: Step): void {
+    this.#steps.push(step);
   }
 
   /** Sets a property. Undoing leaves alone a value that the user has set since. */

@@ -71,6 +71,11 @@ export class PersistenceContext {
     readonly options: CoreOptions,
   ) {}
 
+  /** It has never held an instance, so it has nothing to flush. */
+  get isEmpty(): boolean {
+    return this.identityMap.byRoot.size + this.inserts.size + this.removals.size === 0;
+  }
+
   /** The record that stands for a row, if it is of the type or below it. */
   find(type: EntityType, key: Key): EntityRecord | undefined {
     const record = this.identityMap.get(type, key);
@@ -102,7 +107,8 @@ export class PersistenceContext {
 
   /** The row is gone, unless the transaction rolls back. The record stays, so that the context knows not to look for it. */
   markDeleted(record: EntityRecord, removal: Removal): void {
-    record.removal = { ...removal, done: true };
+    const { via, version, classKnown, mustExist, lostLinks } = removal;
+    record.removal = { via, version, classKnown, mustExist, lostLinks, done: true };
     record.stored = false;
     this.removals.delete(record);
     this.deleted.add(record);

@@ -61,7 +61,7 @@ export function referenceTo(context: PersistenceContext, type: EntityType, key: 
 
 /** The key that an instance's id fields give now. Undefined while one is unset or does not fit. */
 export function keyFromFields(type: EntityType, instance: object): Key | undefined {
-  const key: StoredValue[] = [];
+  let key: StoredValue[] | undefined;
   for (const { property, index } of type.key.parts) {
     const value = (instance as Fields)[property.name];
     if (value === undefined || value === null) return undefined;
@@ -70,7 +70,7 @@ export function keyFromFields(type: EntityType, instance: object): Key | undefin
         ? storedOrUndefined(() => property.type.toStored(value))
         : relatedKey(property, value)?.[index];
     if (part === undefined) return undefined;
-    key.push(part);
+    key = key ? [...key, part] : [part];
   }
   return key;
 }

@@ -1,4 +1,5 @@
 import type { EntityRecord } from '../context/entity-record.js';
+import type { Step } from '../context/journal.js';
 import { undoInsertInCopy, undoUpdateInCopies } from '../context/later-copies.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import type { StoredValue } from '../metamodel/value-type.js';
@@ -25,15 +26,40 @@ export function acceptChanges(context: PersistenceContext, changes: readonly Cha
       context.versionsBefore.set(record, before[record.type.version.slot] as StoredValue);
     }
   }
-  for (const change of written) context.journal.onUndo(undo.bind(undefined, context, change), change.record);
+  for (const change of written) context.journal.add(new Written(context, change));
 
   if (context.revived.size > 0) context.revived.clear();
   context.cascadedMembers = undefined;
   acceptMerges(context);
 }
 
-function undo(context: PersistenceContext, { kind, record, before, after }: Change): void {
-  if (kind === 'insert') return undoInsert(context, record);
+/** It keeps only what undoing needs, so that the plan can be collected before the commit. */
+class Written implements Step {
+  readonly record: EntityRecord;
+  readonly #context: PersistenceContext;
+  /** Undefined for an insert. */
+  readonly #before: readonly unknown[] | undefined;
+  readonly #after: readonly unknown[];
+
+  constructor(context: PersistenceContext, { kind, record, before, after }: Change) {
+    this.record = record;
+    this.#context = context;
+    this.#before = kind === 'insert' ? undefined : before;
+    this.#after = after;
+  }
+
+  undo(): void {
+    if (this.#before) undoUpdate(this.#context, this.record, this.#before, this.#after);
+    else undoInsert(this.#context, this.record);
+  }
+}
+
+function undoUpdate(
+  context: PersistenceContext,
+  record: EntityRecord,
+  before: readonly unknown[],
+  after: readonly unknown[],
+): void {
   undoUpdateInCopies(context, record, before, after);
   // After a savepoint's rollback another writer may raise the version, and copies with the old one are stale then.
   const { version } = record.type;

@@ -13,7 +13,7 @@ import { rowLayout } from '../query/row-layout.js';
 import type { Row } from '../store/batches.js';
 import { groupBy } from '../support/collections.js';
 import { memoize } from '../support/memoize.js';
-import { isPending, valueOfCell } from './changes/cells.js';
+import { isPending, resolveInPlace, valueOfCell } from './changes/cells.js';
 import type { Change } from './changes/change.js';
 import type { LinkBatch } from './changes/link-writes.js';
 import type { RowWrite } from './changes/row-writes.js';
@@ -31,12 +31,14 @@ export async function executePlan(workspace: Workspace, plan: WritePlan): Promis
   const unread = plan.changes.filter((change) => generatedScalars(change).length > 0);
   for (const { record, after, key: cells } of plan.changes) {
     if (!cells) continue;
-    const key = cells.map(valueOfCell);
+    const key = resolveInPlace(cells);
     record.key = key;
-    record.type.key.parts.forEach(({ property }, index) => {
+    const { parts } = record.type.key;
+    for (let index = 0; index < parts.length; index++) {
+      const { property } = parts[index]!;
       if (property.kind === 'scalar' && after[property.slot] === undefined)
         takeFromDatabase(context, record, property, key[index]!);
-    });
+    }
     if (context.inserts.delete(record)) context.register(record, key);
   }
   if (unread.length > 0) await readBack(workspace, unread);
@@ -44,7 +46,7 @@ export async function executePlan(workspace: Workspace, plan: WritePlan): Promis
 
 async function insertRows({ executor }: Workspace, batch: WriteBatch): Promise<void> {
   const { plan, columns, generates } = batch[0]!;
-  const rows = batch.map((write) => write.cells.map(valueOfCell));
+  const rows = batch.map((write) => resolveInPlace(write.cells));
   const ids = await executor.insert({
     table: plan.table,
     columns,
@@ -58,10 +60,7 @@ async function rewriteRows(workspace: Workspace, batch: WriteBatch): Promise<voi
   const { kind, plan, columns, version } = batch[0]!;
   const { table } = plan;
   const match = version === undefined ? table.primaryKey : [...table.primaryKey, plan.version!];
-  const rows = batch.map((write): Row => {
-    const row = write.cells.concat(write.key, write.version === undefined ? NONE : [write.version]);
-    return row.some(isPending) ? row.map(valueOfCell) : (row as Row);
-  });
+  const rows = batch.map(valuesOf);
   const { executor } = workspace;
   const count = await (kind === 'update'
     ? executor.update({ table, set: columns, match, rows })
@@ -73,6 +72,16 @@ async function rewriteRows(workspace: Workspace, batch: WriteBatch): Promise<voi
   );
   const error = strict.length > 0 ? await explainMiss(workspace, strict, strict.length === batch.length) : undefined;
   if (error) throw error;
+}
+
+/** The new values, then the key, then the version if there is one. */
+function valuesOf({ cells, key, version }: RowWrite): Row {
+  const row = new Array<StoredValue>(cells.length + key.length + (version === undefined ? 0 : 1));
+  let at = 0;
+  for (const cell of cells) row[at++] = valueOfCell(cell);
+  for (const cell of key) row[at++] = valueOfCell(cell);
+  if (version !== undefined) row[at] = version;
+  return row;
 }
 
 /** Finds the row that a batch did not reach, and why. */
@@ -114,7 +123,7 @@ async function explainMiss(
 async function sendLinks({ executor }: Workspace, batch: LinkBatch): Promise<void> {
   const { kind, columns, match } = batch;
   const { table } = columns[0] ?? match[0]!;
-  const rows = batch.rows.map((row) => row.map(valueOfCell));
+  const rows = batch.rows.map((row) => (row.some(isPending) ? row.map(valueOfCell) : (row as Row)));
   if (table.primaryKey.length > 0) rows.sort(compareKeys);
   if (kind === 'insert') await executor.insert({ table, columns, rows, generated: undefined });
   else if (kind === 'update') await executor.update({ table, set: columns, match, rows });

@@ -5,6 +5,7 @@ import { isEdited, isOrdered } from '../context/edits.js';
 import type { EntityType, Relation } from '../metamodel/entity-type.js';
 import type { Metamodel } from '../metamodel/metamodel.js';
 import { memoize } from '../support/memoize.js';
+import { cleanCheckFor } from './graph/clean-check.js';
 import { hasEditedValues, isRelationTouched } from './graph/scan.js';
 import { hasWriteHooks } from './hooks.js';
 
@@ -46,13 +47,11 @@ export function couldChange(context: PersistenceContext, read: Iterable<EntityTy
     if (root.family.every((type) => !watch(type).whole && watch(type).relations.length === 0)) continue;
     let type = root;
     let watched = watch(root);
+    const isClean = cleanCheckFor(root, records.size);
     for (const record of records.values()) {
+      if (!record.stored || isClean(record)) continue;
       if (record.type !== type) watched = watch((type = record.type));
-      if (
-        record.stored &&
-        ((watched.whole && hasEditedValues(record)) || hasTouchedRelation(record, watched.relations))
-      )
-        return true;
+      if ((watched.whole && hasEditedValues(record)) || hasTouchedRelation(record, watched.relations)) return true;
     }
   }
   return false;

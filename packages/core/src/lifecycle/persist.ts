@@ -1,7 +1,14 @@
 import { EntityStateError } from '../errors/index.js';
 import { CascadedMembers } from '../context/cascaded-members.js';
 import { describe } from '../context/describe.js';
-import { recordAs, recordOf, stampRecord, UNLOADED, type EntityRecord } from '../context/entity-record.js';
+import {
+  emptySnapshot,
+  recordAs,
+  recordOf,
+  stampRecord,
+  UNLOADED,
+  type EntityRecord,
+} from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { readSlot, toValue, writeSlot, type Fields } from '../context/property-access.js';
 import { keyFromFields } from '../context/references.js';
@@ -65,10 +72,11 @@ export function enter(context: PersistenceContext, type: EntityType, instance: o
     return known;
   }
 
-  const record = known ?? stampRecord(instance, type, undefined, []);
+  const snapshot = emptySnapshot(type);
+  const record = known ?? stampRecord(instance, type, undefined, snapshot);
   record.context = context;
   record.epoch = context.epoch;
-  record.snapshot = type.slots.map(() => undefined);
+  record.snapshot = snapshot;
   context.inserts.add(record);
   giveInitialValues(context, record);
   const key = keyFromFields(type, instance);
@@ -98,18 +106,21 @@ function giveInitialValues(context: PersistenceContext, record: EntityRecord): v
   fields[id.name] = toValue(id, uuidV7());
 }
 
-/** Remembers which new members a holder had, so that the flush can tell that one was taken out again. */
+/**
+ * Remembers which new members a holder had, so that the flush can tell that one was taken out again.
+ * `entered` are the records that have just become managed; without it, the holder is one of them.
+ */
 export function noteCascadedMembers(
   context: PersistenceContext,
   holder: EntityRecord,
-  entered: ReadonlySet<EntityRecord>,
+  entered?: ReadonlySet<EntityRecord>,
 ): void {
   for (const relation of holder.type.relations) {
     if (!relation.orphanRemoval && relation.join.kind !== 'target-columns') continue;
     const members: EntityRecord[] = [];
     for (const member of loadedMembers(holder.type, holder.instance, relation)) {
       const record = recordOf(member);
-      if (record?.context === context && !record.stored && (entered.has(record) || entered.has(holder)))
+      if (record?.context === context && !record.stored && (!entered || entered.has(record) || entered.has(holder)))
         members.push(record);
     }
     if (members.length > 0) (context.cascadedMembers ??= new CascadedMembers()).add({ holder, relation, members });

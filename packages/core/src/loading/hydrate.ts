@@ -1,15 +1,14 @@
 import { staleError } from '../context/describe.js';
 import { isEdited } from '../context/edits.js';
-import { stampRecord, type EntityRecord } from '../context/entity-record.js';
+import type { EntityRecord } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
-import { buildValue, toValue, writeSlot, type Fields } from '../context/property-access.js';
+import type { Fields } from '../context/property-access.js';
 import type { EntityType } from '../metamodel/entity-type.js';
 import { hashKey, hashValue } from '../metamodel/keys.js';
-import type { StoredValue } from '../metamodel/value-type.js';
 import type { Row } from '../store/batches.js';
-import { differsFromRow, fillReference, overwrite, relatedIn, type RowView } from './overwrite.js';
-import { leaveUnloaded } from './placeholders.js';
-import { rowPlanner, type RowPlan } from './row-plan.js';
+import { makeInstance, tie } from './instance-maker.js';
+import { differsFromRow, fillReference, overwrite, type RowView } from './overwrite.js';
+import { rowPlanner } from './row-plan.js';
 
 /**
  * What to do with an instance that is loaded already:
@@ -31,16 +30,15 @@ export function hydrate(
   const planOf = rowPlanner(type);
   const known = context.identityMap.of(type);
   const width = type.key.parts.length;
-  const records: (EntityRecord | null)[] = [];
+  const records = new Array<EntityRecord | null>(rows.length);
   const created: number[] = [];
   const existing: number[] = [];
 
-  // Instances are made first and tied together second, so a row that refers to a later one needs no reference.
   try {
     for (let index = 0; index < rows.length; index++) {
       const row = rows[index]!;
       if (row[offset] === null) {
-        records.push(null);
+        records[index] = null;
         continue;
       }
       const plan = planOf(row, offset);
@@ -54,13 +52,24 @@ export function hydrate(
       if (record) {
         if (rereading !== 'keep' || !record.loaded || record.epoch !== context.epoch) existing.push(index);
       } else {
-        record = createInstance(context, plan, row, offset, width);
+        record = makeInstance(
+          context,
+          plan,
+          row,
+          offset,
+          width === 1 ? [row[offset]!] : row.slice(offset, offset + width),
+        );
+        record.context = context;
+        record.stored = true;
+        context.collector?.push(record.instance);
+        finishLoading(context, record);
         known.set(hash, record);
         created.push(index);
       }
-      records.push(record);
+      records[index] = record;
     }
-    for (const at of created) tieToOnes(context, records[at]!, planOf(rows[at]!, offset), rows[at]!, offset);
+    for (const at of created)
+      for (const toOne of planOf(rows[at]!, offset).tiedLater) tie(context, records[at]!, toOne, rows[at]!, offset);
   } catch (error) {
     // Half-made instances would pass for loaded ones with null relations.
     for (const at of created) context.release(records[at]!);
@@ -70,48 +79,6 @@ export function hydrate(
   for (const at of existing)
     reread(context, records[at]!, { plan: planOf(rows[at]!, offset), row: rows[at]!, offset }, rereading);
   return records;
-}
-
-function createInstance(
-  context: PersistenceContext,
-  plan: RowPlan,
-  row: Row,
-  offset: number,
-  width: number,
-): EntityRecord {
-  const { type } = plan;
-  const snapshot = plan.blankSnapshot.slice();
-  for (const { property, at } of plan.scalars) snapshot[property.slot] = row[offset + at];
-
-  const instance: Fields = plan.create();
-  const record = stampRecord(
-    instance,
-    type,
-    width === 1 ? [row[offset]!] : row.slice(offset, offset + width),
-    snapshot,
-  );
-  for (const property of plan.properties) {
-    if (property.kind === 'scalar') instance[property.name] = toValue(property, snapshot[property.slot] as StoredValue);
-    else if (property.kind === 'embedded') instance[property.name] = buildValue(property, snapshot);
-    else if (property.join.kind !== 'holder-columns') leaveUnloaded(context, record, property);
-    // This keeps the properties in mapping order. A setter of the class's own is spared the null.
-    else if (!type.create) instance[property.name] = null;
-  }
-  for (const { property } of plan.scalars) if (property.shadow) writeSlot(record, property, snapshot[property.slot]);
-
-  record.context = context;
-  record.stored = true;
-  context.collector?.push(instance);
-  finishLoading(context, record);
-  return record;
-}
-
-function tieToOnes(context: PersistenceContext, record: EntityRecord, plan: RowPlan, row: Row, offset: number): void {
-  for (const toOne of plan.toOnes) {
-    const related = relatedIn(context, toOne, row, offset);
-    record.snapshot[toOne.property.slot] = related;
-    writeSlot(record, toOne.property, related);
-  }
 }
 
 function finishLoading(context: PersistenceContext, record: EntityRecord): void {

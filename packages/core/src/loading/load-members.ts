@@ -1,13 +1,13 @@
 import { isSlotEdited } from '../context/edits.js';
 import { isKnown, UNKNOWN, UNLOADED, type EntityRecord } from '../context/entity-record.js';
-import { buildValue, replaceMembers, writeSlot } from '../context/property-access.js';
+import { buildValue, NONE, replaceMembers, writeSlot } from '../context/property-access.js';
 import { setLoaded } from '../context/unloaded.js';
 import type { Workspace } from '../context/workspace.js';
 import type { Relation } from '../metamodel/entity-type.js';
 import { hashKey, hashValue, type KeyHash } from '../metamodel/keys.js';
 import type { Loadable } from '../query/load-tree.js';
 import type { Row } from '../store/batches.js';
-import { append } from '../support/collections.js';
+import { append, defined } from '../support/collections.js';
 import { hydrate } from './hydrate.js';
 import { keyList, membersQuery, reachableQuery, type MembersQuery } from './load-queries.js';
 
@@ -31,19 +31,19 @@ export async function loadMembers(
   const plan = membersQuery(property);
   const before = holders.map((holder) => holder.snapshot[property.slot]);
   const rows = await workspace.executor.select(plan.query, [keyList(holders.map((holder) => holder.key!))]);
-  const found = groupByHolder(workspace, property, plan, rows);
-  const hashes = holders.map((holder) => hashKey(holder.key!));
+  const result = groupByHolder(workspace, property, plan, rows);
+  const found = holders.map((holder) => result.byHolder.get(hashKey(holder.key!)));
 
   // A foreign key may be spelled otherwise than its holder's key, under a collation that ignores case.
-  if (hashes.filter((hash) => found.has(hash)).length < found.size) {
-    if (holders.length === 1) giveMembers(holders[0]!, property, plan, [...found.values()].flat());
+  if (defined(found).length < result.byHolder.size) {
+    if (holders.length === 1) giveMembers(holders[0]!, property, result, [...rows.keys()]);
     else for (const holder of holders) await loadMembers(workspace, property, [holder]);
     return;
   }
   holders.forEach((holder, index) => {
     // An edit made while the statement ran is kept.
     if (isKnown(before[index]) && holder.outdated?.has(property) && isSlotEdited(holder, property)) return;
-    giveMembers(holder, property, plan, found.get(hashes[index]!) ?? []);
+    giveMembers(holder, property, result, found[index]);
   });
 }
 
@@ -60,54 +60,73 @@ export async function loadReachable(
 ): Promise<void> {
   const plan = reachableQuery(relation);
   const rows = await workspace.executor.select(plan.query, [keyList(starts.map((start) => start.key!))]);
-  const found = groupByHolder(workspace, relation, plan, rows);
+  const result = groupByHolder(workspace, relation, plan, rows);
   if (relation.join.kind === 'holder-columns') return;
-  const reached = [...found.values()].flat().map((member) => member.record!);
-  for (const holder of new Set([...starts, ...reached])) {
-    if (needsMembers(holder, relation)) giveMembers(holder, relation, plan, found.get(hashKey(holder.key!)) ?? []);
+  for (const holder of new Set([...starts, ...(result.records as EntityRecord[])])) {
+    if (needsMembers(holder, relation))
+      giveMembers(holder, relation, result, result.byHolder.get(hashKey(holder.key!)));
   }
 }
 
-interface Member {
-  readonly row: Row;
-  /** Undefined for an element. */
-  readonly record: EntityRecord | undefined;
+/** What a query for members gave. A member is known by its place in it. */
+interface Result {
+  readonly plan: MembersQuery;
+  readonly rows: readonly Row[];
+  /** Undefined for elements. */
+  readonly records: readonly (EntityRecord | null)[] | undefined;
+  readonly byHolder: Map<KeyHash, number[]>;
 }
 
-function groupByHolder(
-  { context }: Workspace,
-  property: Loadable,
-  plan: MembersQuery,
-  rows: Row[],
-): Map<KeyHash, Member[]> {
+function groupByHolder({ context }: Workspace, property: Loadable, plan: MembersQuery, rows: Row[]): Result {
   const records = property.kind === 'elements' ? undefined : hydrate(context, property.target, rows, 0, 'keep');
   const { holderKeyAt } = plan;
-  const found = new Map<KeyHash, Member[]>();
-  rows.forEach((row, index) => {
+  const byHolder = new Map<KeyHash, number[]>();
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index]!;
     const hash =
       holderKeyAt.length === 1 ? hashValue(row[holderKeyAt[0]!]!) : hashKey(holderKeyAt.map((at) => row[at]!));
-    append(found, hash, { row, record: records?.[index] ?? undefined });
+    append(byHolder, hash, index);
+  }
+  return { plan, rows, records, byHolder };
+}
+
+function inOrderOfIds(places: readonly number[], rows: readonly Row[]): readonly number[] {
+  for (let index = 1; index < places.length; index++) {
+    if (rows[places[index - 1]!]![0]! > rows[places[index]!]![0]!)
+      return places.toSorted((a, b) => (rows[a]![0]! < rows[b]![0]! ? -1 : 1));
+  }
+  return places;
+}
+
+/** A removed instance is not brought into a collection, unless it is going together with the holder. */
+function withoutRemoved(
+  holder: EntityRecord,
+  relation: Relation,
+  places: readonly number[],
+  records: readonly (EntityRecord | null)[],
+): readonly number[] {
+  if (holder.removal || places.every((at) => !records[at]!.removal)) return places;
+  const held = new Set([holder.snapshot[relation.slot]].flat());
+  return places.filter((at) => {
+    const record = records[at]!;
+    if (!record.removal || held.has(record.instance)) return true;
+    append(holder.context!.hidings, record, { holder, relation });
+    return false;
   });
-  return found;
 }
 
 function giveMembers(
   holder: EntityRecord,
   property: Loadable,
-  { positionAt }: MembersQuery,
-  found: readonly Member[],
+  { plan, rows, records }: Result,
+  found: readonly number[] = NONE,
 ): void {
   const previous = holder.snapshot[property.slot];
-  // A removed instance is not brought into a collection, unless it is going together with the holder.
-  let held: Set<unknown> | undefined;
-  const isHidden = ({ record }: Member): boolean =>
-    record?.removal !== undefined && !holder.removal && !(held ??= new Set([previous].flat())).has(record.instance);
-  const members = found.some(isHidden) ? found.filter((member) => !isHidden(member)) : found;
-  if (members !== found && property.kind !== 'elements')
-    for (const { record } of found.filter(isHidden))
-      append(holder.context!.hidings, record!, { holder, relation: property });
-  const known = members.map(({ row, record }) => record?.instance ?? row);
-  if (positionAt !== undefined && members.some(({ row }, index) => row[positionAt] !== index))
+  const sorted = plan.isUnsorted ? inOrderOfIds(found, rows) : found;
+  const places = property.kind === 'elements' ? sorted : withoutRemoved(holder, property, sorted, records!);
+  const known = places.map((at) => (records ? records[at]!.instance : rows[at]!));
+  const { positionAt } = plan;
+  if (positionAt !== undefined && places.some((at, index) => rows[at]![positionAt] !== index))
     irregularPositions.add(known);
 
   const one = known[0] ?? null;
@@ -116,7 +135,7 @@ function giveMembers(
   if (previous === UNKNOWN) return;
 
   const values =
-    property.kind === 'elements' ? members.map(({ row }) => buildValue(property.element, row)) : known.slice();
+    property.kind === 'elements' ? places.map((at) => buildValue(property.element, rows[at]!)) : known.slice();
   if (previous === UNLOADED) setLoaded(holder.instance, property, property.kind === 'to-one' ? one : values);
   else if (property.kind === 'to-one') writeSlot(holder, property, one);
   else replaceMembers(holder, property, values);

@@ -1,5 +1,5 @@
 import { notFoundError } from '../context/describe.js';
-import { recordOf, type EntityRecord } from '../context/entity-record.js';
+import { recordOf, UNLOADED, type EntityRecord } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
 import { membersOf, readSlot, replaceMembers, writeSlot } from '../context/property-access.js';
 import { recordFor } from '../context/references.js';
@@ -16,7 +16,13 @@ export async function loadPaths(workspace: Workspace, roots: readonly EntityReco
   for (const level of levels) {
     for (const [property, below] of level.tree) {
       const holders = level.records.filter((record) => record.type.slots[property.slot] === property);
-      if (property.join.kind !== 'holder-columns') {
+      const isCollection = property.join.kind !== 'holder-columns';
+      // The members of a collection that is read now for the first time need no second look.
+      const unchecked =
+        isCollection && below.size === 0
+          ? holders.filter((holder) => holder.snapshot[property.slot] !== UNLOADED)
+          : holders;
+      if (isCollection) {
         await loadMembers(
           workspace,
           property,
@@ -24,7 +30,7 @@ export async function loadPaths(workspace: Workspace, roots: readonly EntityReco
         );
       }
       if (property.kind === 'elements') continue;
-      const records = await loadTargets(workspace, property, holders);
+      const records = await loadTargets(workspace, property, unchecked);
       if (below.size > 0) levels.push({ records, tree: below });
     }
   }

@@ -57,6 +57,8 @@ export interface MembersQuery {
   readonly holderKeyAt: readonly number[];
   /** Where the order column is, for a link or element table that has one. */
   readonly positionAt: number | undefined;
+  /** The members go by an integer id, the first cell, and the reader is to sort each holder's few. */
+  readonly isUnsorted: boolean;
 }
 
 /** For an element collection, a row starts with the element's scalars, by slot. */
@@ -76,14 +78,18 @@ export const membersQuery: (property: Loadable) => MembersQuery = memoize((prope
   const holderKeyAt = inTarget ? foreignKeyPositions(property) : holderKey.map(add);
   const position = positionOf(property);
   const positionAt = position && !inTarget ? add(position) : undefined;
+  const order = orderOf(property);
+  const isUnsorted = property.kind !== 'elements' && order.length === 1 && hasIntegerKey(property.target);
+  // Sorted by its targets alone, a link table may be read once for each of them.
+  const byHolder = property.join.kind === 'link-table' ? holderKey.map(ascending) : [];
   const query: SelectQuery = {
     kind: 'select',
     from: { id: 0, entity: property.target, origin: { relation: property } },
     select,
     where: { kind: 'in-list', operands: holderKey, index: 0 },
-    orderBy: orderOf(property),
+    orderBy: isUnsorted ? undefined : [...byHolder, ...order],
   };
-  return { query, holderKeyAt, positionAt };
+  return { query, holderKeyAt, positionAt, isUnsorted };
 });
 
 /** Everything that a relation of a type to itself leads to, at any depth. */
@@ -94,7 +100,12 @@ export const reachableQuery: (relation: Relation) => MembersQuery = memoize((rel
   },
   holderKeyAt: relation.join.kind === 'target-columns' ? foreignKeyPositions(relation) : [],
   positionAt: undefined,
+  isUnsorted: false,
 }));
+
+function hasIntegerKey({ key }: EntityType): boolean {
+  return key.parts.every(({ column }) => column.storage.kind === 'int' || column.storage.kind === 'bigint');
+}
 
 function foreignKeyPositions(relation: Relation): number[] {
   const { positions } = rowLayout(relation.target);

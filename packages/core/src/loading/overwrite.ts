@@ -21,9 +21,14 @@ export interface RowView {
 
 /** The instance that a row's foreign key points at. */
 export function relatedIn(context: PersistenceContext, toOne: ToOnePlan, row: Row, offset: number): object | null {
+  const { property, typeAt } = toOne;
+  if (toOne.keyAt.length === 1) {
+    const value = row[offset + toOne.keyAt[0]!]!;
+    const known = value !== null && context.identityMap.byRoot.get(property.target.root)?.get(hashValue(value));
+    if (known) return known.instance;
+  }
   const key = keyAt(row, offset, toOne.keyAt);
   if (!key) return null;
-  const { property, typeAt } = toOne;
   const discriminator = typeAt === undefined ? null : (row[offset + typeAt] ?? null);
   const type = discriminator === null ? property.target : typeWithDiscriminator(property.target, discriminator);
   return referenceTo(context, type, key, property).instance;

@@ -9,21 +9,23 @@ import type { Row } from '../store/batches.js';
 import { fetchByKeys, findRecords } from './fetch.js';
 import { hydrate } from './hydrate.js';
 import { loadPaths, reloadOutdated, runAfterLoadHooks } from './load-paths.js';
+import { byKeyQuery } from './load-queries.js';
 import { stopAwaiting } from './placeholders.js';
 import { keyAt } from './row-plan.js';
 
-type Found = (EntityRecord | null)[];
+export type Found = (EntityRecord | null)[];
 
 /** Turns rows that a query has selected into records. */
-export async function readRows(
+export function readRows(
   workspace: Workspace,
   type: EntityType,
   rows: readonly Row[],
   offset: number,
   lock?: RowLock,
-): Promise<Found> {
-  await findUntypedTargets(workspace, type, rows, offset);
-  return hydrate(workspace.context, type, rows, offset, lock ? 'lock' : 'keep');
+): Found | Promise<Found> {
+  const toRecords = (): Found => hydrate(workspace.context, type, rows, offset, lock ? 'lock' : 'keep');
+  const hasUntypedTargets = rows.length > 0 && (rows[0] as unknown[]).includes(undefined, offset);
+  return hasUntypedTargets ? findUntypedTargets(workspace, type, rows, offset).then(toRecords) : toRecords();
 }
 
 /** Native SQL does not select the class of a polymorphic target, so those rows are read before they are referred to. */
@@ -49,10 +51,17 @@ export async function readByKeys(
   keys: readonly Key[],
   lock?: RowLock,
 ): Promise<Found> {
+  const { context } = workspace;
+  if (!lock && keys.length === 1 && !context.identityMap.get(type, keys[0]!)) {
+    // By far the most common read of all, so it takes the shortest way.
+    const rows = await workspace.executor.select(byKeyQuery(type), keys[0]!);
+    const record = hydrate(context, type, rows, 0, 'keep')[0];
+    return [record && !record.removal ? record : null];
+  }
   const locked = lock && (await fetchByKeys(workspace, type, keys, 'lock', lock));
   // An instance that is still to be inserted has no row to lock, and nobody else can see it.
   const unflushed = (key: Key): EntityRecord | null => {
-    const record = workspace.context.find(type, key);
+    const record = context.find(type, key);
     return record?.stored === false ? record : null;
   };
   const records = locked
@@ -61,9 +70,16 @@ export async function readByKeys(
   return records.map((record) => (record?.removal ? null : record));
 }
 
+/** Whether `completeRead` has anything to do. */
+export function isIncomplete({ context }: Workspace, found: Found, load: LoadTree | undefined): boolean {
+  return load !== undefined || context.justLoaded.length > 0 || found.some(hasOutdated);
+}
+
+const hasOutdated = (record: EntityRecord | null): boolean => Boolean(record?.outdated?.size);
+
 /** What every read ends with: loaded collections follow a refreshed row, the paths are loaded, and hooks run. */
 export async function completeRead(workspace: Workspace, found: Found, load: LoadTree | undefined): Promise<void> {
-  if (found.some((record) => record?.outdated?.size)) await reloadOutdated(workspace, found);
+  if (found.some(hasOutdated)) await reloadOutdated(workspace, found);
   if (load)
     await loadPaths(
       workspace,

@@ -6,6 +6,7 @@ import type { StoredValue } from '../metamodel/value-type.js';
 import { rowLayout } from '../query/row-layout.js';
 import type { Row } from '../store/batches.js';
 import { memoize } from '../support/memoize.js';
+import type { InstanceMaker } from './instance-maker.js';
 
 export interface ToOnePlan {
   readonly property: ToOneProperty;
@@ -21,7 +22,12 @@ export interface RowPlan {
   readonly properties: readonly Property[];
   readonly scalars: readonly { readonly property: ScalarProperty; readonly at: number }[];
   readonly toOnes: readonly ToOnePlan[];
+  /** Those that may refer to a later row of the same result, which then needs no reference. */
+  readonly tiedLater: readonly ToOnePlan[];
   readonly blankSnapshot: readonly unknown[];
+  /** How many instances were made before there was a `maker`. */
+  made: number;
+  maker: InstanceMaker | undefined;
 }
 
 const typesByDiscriminator = memoize(
@@ -53,23 +59,32 @@ export const rowPlanner: (selected: EntityType) => (row: Row, offset: number) =>
 
 function planFor(selected: EntityType, type: EntityType): RowPlan {
   const { positions } = rowLayout(selected);
+  const toOnes = type.relations.flatMap((property) =>
+    property.kind === 'to-one' && property.join.kind === 'holder-columns'
+      ? [
+          {
+            property,
+            keyAt: property.join.foreignKey.columns.map((column) => positions.get(column)!),
+            typeAt: positions.get(property),
+          },
+        ]
+      : [],
+  );
+  // A reference whose key has a relation in it makes further references, which may be to any type.
+  const tiedLater = toOnes.filter(
+    ({ property: { target, shadow } }) =>
+      shadow || target.root === type.root || target.key.properties.some(({ kind }) => kind === 'to-one'),
+  );
   return {
     type,
     create: factoryOf(type),
     properties: [...type.properties.values()],
     scalars: type.scalars.map((property) => ({ property, at: positions.get(property.column ?? property)! })),
-    toOnes: type.relations.flatMap((property) =>
-      property.kind === 'to-one' && property.join.kind === 'holder-columns'
-        ? [
-            {
-              property,
-              keyAt: property.join.foreignKey.columns.map((column) => positions.get(column)!),
-              typeAt: positions.get(property),
-            },
-          ]
-        : [],
-    ),
+    toOnes,
+    tiedLater,
     blankSnapshot: type.slots.map(() => UNLOADED),
+    made: 0,
+    maker: undefined,
   };
 }
 

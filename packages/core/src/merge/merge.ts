@@ -9,6 +9,7 @@ import { ValueChecker } from '../flush/changes/stored-values.js';
 import { assertCanEnter, enter, noteCascadedMembers } from '../lifecycle/persist.js';
 import { runAfterLoadHooks } from '../loading/load-paths.js';
 import type { EntityType } from '../metamodel/entity-type.js';
+import { reachAllNew } from './all-new.js';
 import {
   asValue,
   assertSawMembers,
@@ -24,12 +25,20 @@ import type { MergeNode } from './merge-node.js';
 import { OwnershipGuard } from './ownership.js';
 
 /** Merges instances, and returns the managed instance for each. If it throws, no instance has changed. */
-export function mergeInstances(
+export async function mergeInstances(
   workspace: Workspace,
   instances: readonly unknown[],
   passesRemoved: boolean,
 ): Promise<object[]> {
-  const graph = new MergeGraph(workspace.context, passesRemoved);
+  const { context } = workspace;
+  const allNew = reachAllNew(context, instances);
+  if (allNew) {
+    assertCanEnter(context, allNew);
+    const entered = allNew.map(({ type, instance }) => enter(context, type, instance));
+    for (const record of entered) noteCascadedMembers(context, record);
+    return [...instances] as object[];
+  }
+  const graph = new MergeGraph(context, passesRemoved);
   return merge(
     workspace,
     graph,

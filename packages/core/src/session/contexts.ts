@@ -57,6 +57,19 @@ export class Contexts implements Environment {
     }
   }
 
+  /** `track` and `inOwnContext` in one, since each promise less counts in a call as short as a find. */
+  async runAlone<Result>(task: (scope: Scope) => Promise<Result>): Promise<Result> {
+    this.#startWork();
+    const scope = this.open();
+    try {
+      return await task(scope);
+    } finally {
+      scope.leave();
+      scope.context.close();
+      this.#endWork();
+    }
+  }
+
   async withContext<Result>(body: Body<Result>): Promise<Result> {
     const scope = this.open();
     let failed = true;
@@ -86,15 +99,23 @@ export class Contexts implements Environment {
 
   /** Counts work that `close` must wait for. Once it is closing, only a running transaction may start more. */
   async track<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#startWork();
+    try {
+      return await work();
+    } finally {
+      this.#endWork();
+    }
+  }
+
+  #startWork(): void {
     if (this.#closing && this.heldTransactions().length === 0) {
       throw new ConnectionError('This ORM has been closed. Create another with createOrm().');
     }
     this.#running++;
-    try {
-      return await work();
-    } finally {
-      if (--this.#running === 0) this.#onIdle?.();
-    }
+  }
+
+  #endWork(): void {
+    if (--this.#running === 0) this.#onIdle?.();
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,7 @@
 import { notFoundError } from '../context/describe.js';
 import type { EntityRecord } from '../context/entity-record.js';
 import { fetchRecords, isCurrent } from '../loading/fetch.js';
-import { completeRead, readByKeys } from '../loading/read.js';
+import { completeRead, isIncomplete, readByKeys } from '../loading/read.js';
 import type { EntityType } from '../metamodel/entity-type.js';
 import type { Key } from '../metamodel/value-type.js';
 import type { LoadTree } from '../query/load-tree.js';
@@ -70,6 +70,13 @@ export class ReadBatch {
 
   async #read(): Promise<void> {
     const { scope } = this;
+    const [first] = this.#finds;
+    if (first && this.#finds.length + this.#loads.length === 1) {
+      const records = await readByKeys(scope, first.type, [first.key]);
+      first.record = records[0]!;
+      if (isIncomplete(scope, records, first.load)) await completeRead(scope, records, first.load);
+      return;
+    }
     const byTree = new Map<LoadTree | undefined, (EntityRecord | null)[]>();
     for (const [type, finds] of groupBy(this.#finds, (find) => find.type)) {
       const records = await readByKeys(
@@ -90,6 +97,7 @@ export class ReadBatch {
           if (record.loaded && record.context === scope.context) append(byTree, request.load, record);
       }
     }
-    for (const [load, records] of byTree) await completeRead(scope, records, load);
+    for (const [load, records] of byTree)
+      if (isIncomplete(scope, records, load)) await completeRead(scope, records, load);
   }
 }

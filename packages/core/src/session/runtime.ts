@@ -49,9 +49,9 @@ export class Runtime implements OrmRuntime {
     if (host?.transaction) return perform(host, task);
     const run = (scope: Scope): Promise<Committed<Result>> =>
       runTransaction(scope, REPOSITORY_WRITE, (inner) => inner.run(() => task(new ScopeOperations(inner, true))));
-    const { result, callbacks } = await contexts.track(() =>
-      host ? host.run(() => run(host)) : contexts.inOwnContext(run),
-    );
+    const { result, callbacks } = await (host
+      ? contexts.track(() => host.run(() => run(host)))
+      : contexts.runAlone(run));
     if (callbacks.length > 0) await runAfterCommit(contexts, callbacks);
     return result;
   }
@@ -60,7 +60,7 @@ export class Runtime implements OrmRuntime {
     const scope = this.contexts.current;
     if (scope) return findIn(scope, type, key, options);
     // The context is its own, so `readOnly` has nothing to keep apart, and only chooses the server.
-    const reading = this.store.replica ? options : { ...options, readOnly: false };
+    const reading = options.readOnly && !this.store.replica ? { ...options, readOnly: false } : options;
     return this.#readIn(
       undefined,
       async (operations) => (await operations.findByKeys(type, [key], reading))[0]!,
@@ -130,13 +130,14 @@ export class Runtime implements OrmRuntime {
 
   #readIn<Result>(scope: Scope | undefined, task: Task<Result>, options: ReadOptions | undefined): Promise<Result> {
     if (scope) return perform(scope, task, options);
-    return this.contexts.track(() => this.contexts.inOwnContext((own) => perform(own, task, options)));
+    // A new context has nothing to flush, so no callback can come to wait for a commit.
+    return this.contexts.runAlone((own) => own.run(() => task(new ScopeOperations(own, false, options?.readOnly))));
   }
 }
 
-export async function findIn(scope: Scope, type: EntityType, key: Key, options: ReadOptions): Promise<object | null> {
+export function findIn(scope: Scope, type: EntityType, key: Key, options: ReadOptions): Promise<object | null> {
   if (!options.lock && !options.readOnly) return ReadBatch.find(scope, type, key, options.load);
-  return (await perform(scope, (operations) => operations.findByKeys(type, [key], options), options))[0]!;
+  return perform(scope, async (operations) => (await operations.findByKeys(type, [key], options))[0]!, options);
 }
 
 /** A call on an outer scope, made from inside a transaction or hook of the same context, belongs to that inner one. */

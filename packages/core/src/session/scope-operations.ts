@@ -1,5 +1,5 @@
 import { TransactionError } from '../errors/index.js';
-import { recordOf, type EntityRecord } from '../context/entity-record.js';
+import { recordOf } from '../context/entity-record.js';
 import { PersistenceContext } from '../context/persistence-context.js';
 import { referenceTo } from '../context/references.js';
 import type { Workspace } from '../context/workspace.js';
@@ -8,7 +8,7 @@ import { awaitsFlush, couldChange } from '../flush/pending.js';
 import { deleteTargets } from '../lifecycle/delete.js';
 import { runAfterLoadHooks } from '../loading/load-paths.js';
 import { startAwaiting, stopAwaiting } from '../loading/placeholders.js';
-import { completeRead, readByKeys, readRows } from '../loading/read.js';
+import { completeRead, isIncomplete, readByKeys, readRows, type Found } from '../loading/read.js';
 import { resynchronize } from '../loading/resynchronize.js';
 import { mergeInstances } from '../merge/merge.js';
 import type { EntityType } from '../metamodel/entity-type.js';
@@ -65,29 +65,26 @@ export class ScopeOperations implements Operations {
     return fitsReplica ? sourceForReading(scope).pool : scope.executor;
   }
 
-  async rows(query: ReadQuery, parameters: readonly Parameter[]): Promise<Row[]> {
+  rows(query: ReadQuery, parameters: readonly Parameter[]): Promise<Row[]> {
     const { scope } = this;
     if (query.kind === 'select' && query.lock) assertCanLock(scope);
-    if (this.#owesFlush(query)) await this.flush();
-    return this.executor.select(query, parameters);
+    if (!this.#owesFlush(query)) return this.executor.select(query, parameters);
+    return this.flush().then(() => this.executor.select(query, parameters));
   }
 
-  async entities(
-    type: EntityType,
-    rows: readonly Row[],
-    offset: number,
-    options: ReadOptions,
-  ): Promise<(object | null)[]> {
-    if (options.load && rows.length > 0 && this.#owesFlush(options.load)) await this.flush();
-    return this.#read(options, (workspace) => readRows(workspace, type, rows, offset, options.lock));
+  entities(type: EntityType, rows: readonly Row[], offset: number, options: ReadOptions): Promise<(object | null)[]> {
+    const read = (): Promise<(object | null)[]> =>
+      this.#read(options, (workspace) => readRows(workspace, type, rows, offset, options.lock));
+    return options.load && rows.length > 0 && this.#owesFlush(options.load) ? this.flush().then(read) : read();
   }
 
-  async findByKeys(type: EntityType, keys: readonly Key[], options: ReadOptions): Promise<(object | null)[]> {
+  findByKeys(type: EntityType, keys: readonly Key[], options: ReadOptions): Promise<(object | null)[]> {
     if (options.lock) assertCanLock(this.scope);
-    const instances = await this.#read(options, (workspace) => readByKeys(workspace, type, keys, options.lock));
-    if (!options.readOnly) return instances;
-    return instances.map((instance, index) =>
-      this.scope.context.identityMap.get(type, keys[index]!)?.removal ? null : instance,
+    const reading = this.#read(options, (workspace) => readByKeys(workspace, type, keys, options.lock));
+    if (!options.readOnly) return reading;
+    const { identityMap } = this.scope.context;
+    return reading.then((instances) =>
+      instances.map((instance, index) => (identityMap.get(type, keys[index]!)?.removal ? null : instance)),
     );
   }
 
@@ -142,21 +139,22 @@ export class ScopeOperations implements Operations {
 
   #owesFlush(read: ReadQuery | LoadTree): boolean {
     const { transaction, isFlushing, context } = this.scope;
-    if (!transaction || isFlushing) return false;
+    if (!transaction || isFlushing || context.isEmpty) return false;
     return hasOpaqueSql(read) || couldChange(context, entityTypesOf(read));
   }
 
   async #read(
     options: ReadOptions,
-    read: (workspace: Workspace) => Promise<(EntityRecord | null)[]>,
+    read: (workspace: Workspace) => Found | Promise<Found>,
   ): Promise<(object | null)[]> {
     const workspace = options.readOnly ? this.#aside() : this.scope;
     const { context } = workspace;
     context.collector = options.added;
     if (options.load) startAwaiting(context, options.load);
     try {
-      const found = await read(workspace);
-      await completeRead(workspace, found, options.load);
+      const reading = read(workspace);
+      const found = Array.isArray(reading) ? reading : await reading;
+      if (isIncomplete(workspace, found, options.load)) await completeRead(workspace, found, options.load);
       return found.map((record) => record && record.instance);
     } finally {
       context.collector = undefined;

@@ -80,9 +80,8 @@ export class Scope implements Workspace {
   }
 
   /** Runs a task in its turn. */
-  async run<Result>(task: () => Promise<Result>): Promise<Result> {
-    this.assertOpen();
-    return this.#enqueue(task);
+  run<Result>(task: () => Promise<Result>): Promise<Result> {
+    return this.isOpen ? this.#enqueue(task) : Promise.reject(this.#endedError());
   }
 
   /** Refuses new calls, and runs a last task after those that wait. */

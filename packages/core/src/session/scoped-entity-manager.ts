@@ -203,7 +203,7 @@ export class ScopedEntityManager {
     checkTransactionArguments(callback, options);
     const contexts = this.#contexts;
     const current = this.#bound ? this.#open() : contexts.current;
-    return transact(contexts, current, options, (scope) => callback(ScopedEntityManager.for(contexts, scope)));
+    return await transact(contexts, current, options, (scope) => callback(ScopedEntityManager.for(contexts, scope)));
   }
 
   #scope(): Scope {

@@ -1,28 +1,33 @@
+interface Turn {
+  /** Starts the task that waits for this one. */
+  next: (() => void) | undefined;
+}
+
+const nothing = (): Promise<void> => Promise.resolve();
+
 /** Runs tasks one at a time, in order. A task that finds the queue empty starts at once. */
 export class TaskQueue {
-  #waiting = 0;
-  #last: Promise<void> | undefined;
+  #last: Turn | undefined;
 
   get isIdle(): boolean {
-    return this.#waiting === 0;
+    return this.#last === undefined;
   }
 
   /** Resolves when every task given so far has ended. */
   get drained(): Promise<void> | undefined {
-    return this.isIdle ? undefined : this.#last;
+    return this.isIdle ? undefined : this.run(nothing);
   }
 
   async run<Result>(task: () => Promise<Result>): Promise<Result> {
-    const previous = this.drained;
-    let done!: () => void;
-    this.#last = new Promise((resolve) => (done = resolve));
-    this.#waiting++;
+    const previous = this.#last;
+    const turn: Turn = { next: undefined };
+    this.#last = turn;
     try {
-      if (previous) await previous;
+      if (previous) await new Promise<void>((resolve) => (previous.next = resolve));
       return await task();
     } finally {
-      this.#waiting--;
-      done();
+      if (turn.next) turn.next();
+      else this.#last = undefined;
     }
   }
 }

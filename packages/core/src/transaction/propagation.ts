@@ -24,18 +24,24 @@ interface Call<Result> {
 }
 
 /** Joins, starts, suspends or refuses a transaction, as `propagation` says. `current` is the scope that the call is made in. */
-export async function transact<Result>(
+export function transact<Result>(
   contexts: Contexts,
   current: Scope | undefined,
   options: TransactionOptions,
   body: Body<Result>,
 ): Promise<Result> {
   const call = { contexts, options, body, deadline: Deadline.of(options) };
+  const run = (): Promise<Result> =>
+    current?.transaction ? inTransaction(current, call) : outsideTransaction(current, call);
+  return call.deadline ? withDeadline(call.deadline, run) : run();
+}
+
+async function withDeadline<Result>(deadline: Deadline, run: () => Promise<Result>): Promise<Result> {
   try {
-    call.deadline?.check();
-    return await (current?.transaction ? inTransaction(current, call) : outsideTransaction(current, call));
+    deadline.check();
+    return await run();
   } finally {
-    call.deadline?.dispose();
+    deadline.dispose();
   }
 }
 
@@ -156,7 +162,7 @@ async function start<Result>(
     return runTransaction(scope, attempt, captured ? checkedBody : body);
   };
 
-  const { result, callbacks } = await contexts.track(async () => {
+  const runWithRetries = async (): Promise<Committed<Result>> => {
     for (let failures = 1; ; failures++) {
       try {
         return await (host ? inTurn(host, deadline, () => run(host)) : contexts.inOwnContext(run));
@@ -166,7 +172,8 @@ async function start<Result>(
       }
       await (deadline ? deadline.race(waitBeforeRetry(failures)) : waitBeforeRetry(failures));
     }
-  });
+  };
+  const { result, callbacks } = await (host || retries > 0 ? contexts.track(runWithRetries) : contexts.runAlone(run));
   if (callbacks.length > 0) await runAfterCommit(contexts, callbacks);
   return result;
 }

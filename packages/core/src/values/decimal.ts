@@ -35,8 +35,9 @@ export function decimalType(storage: Extract<StorageType, { kind: 'decimal' }>):
     scale !== undefined && wholeDigits >= 1 && wholeDigits < Infinity
       ? new RegExp(`^(?:0|-?[1-9]\\d{0,${wholeDigits - 1}})${scale > 0 ? `\\.\\d{${scale}}` : ''}$`)
       : undefined;
+  const isSpelled = (value: unknown): value is string => typeof value === 'string' && spelled?.test(value) === true;
   const toStored = (value: unknown): string => {
-    if (typeof value === 'string' && spelled?.test(value)) return value;
+    if (isSpelled(value)) return value;
     const digits = parse(value);
     if (scale !== undefined && digits.fraction.length > scale) {
       throw InvalidValue.because(`has more than ${scale} decimals; round it first`);
@@ -46,5 +47,5 @@ export function decimalType(storage: Extract<StorageType, { kind: 'decimal' }>):
     }
     return spell(digits, padding);
   };
-  return respelledType(storage, toStored, (value) => spell(parse(value), padding));
+  return respelledType(storage, toStored, (value) => (isSpelled(value) ? value : spell(parse(value), padding)));
 }

@@ -2,12 +2,14 @@ import { InvalidValue, type StorageType, type ValueType } from '../metamodel/val
 import { mismatch } from './mismatch.js';
 import { plainType, respelledType } from './primitive-type.js';
 
+const NUL_OR_SURROGATE = /[\0\ud800-\udfff]/;
 // With the `u` flag a surrogate pair is one character, so only a lone half matches.
 const LONE_SURROGATE = /\p{Surrogate}/u;
 const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
 /** Why some database would refuse or alter this text. */
 export function textProblem(text: string): string | undefined {
+  if (!NUL_OR_SURROGATE.test(text)) return undefined;
   if (text.includes('\0')) return 'contains the NUL character, which not every database can store';
   return LONE_SURROGATE.test(text) ? 'contains half of a surrogate pair, which is not Unicode text' : undefined;
 }

@@ -7,10 +7,15 @@ const MAX_SHAPES = 1000;
 /** Larger shapes seldom come again, and would let the cache hold a great deal of memory. */
 const LONGEST_KEY = 10_000;
 
+interface Shape {
+  readonly compiled: unknown;
+  lastQuery: Query;
+}
+
 /** Compiles each shape once. */
 export class QueryCompiler {
   readonly #byObject = new WeakMap<Query, unknown>();
-  readonly #byShape = new BoundedCache<string, unknown>(MAX_SHAPES);
+  readonly #byShape = new BoundedCache<string, Shape>(MAX_SHAPES);
 
   constructor(private readonly dialect: Dialect) {}
 
@@ -23,16 +28,17 @@ export class QueryCompiler {
   }
 
   #cached<Q extends Query, Compiled>(query: Q, compile: (query: Q, dialect: Dialect) => Compiled): Compiled {
-    let compiled = this.#byObject.get(query);
-    if (compiled === undefined) {
-      const key = shapeKey(query);
-      compiled = this.#byShape.get(key);
-      if (compiled === undefined) {
-        compiled = compile(query, this.dialect);
-        if (key.length <= LONGEST_KEY) this.#byShape.set(key, compiled);
-      }
-      this.#byObject.set(query, compiled);
+    const known = this.#byObject.get(query);
+    if (known !== undefined) return known as Compiled;
+    const key = shapeKey(query);
+    let shape = this.#byShape.get(key);
+    if (!shape) {
+      shape = { compiled: compile(query, this.dialect), lastQuery: query };
+      if (key.length <= LONGEST_KEY) this.#byShape.set(key, shape);
     }
-    return compiled as Compiled;
+    // Most query objects are used once, and an entry in a WeakMap for each would burden the garbage collector.
+    if (shape.lastQuery === query) this.#byObject.set(query, shape.compiled);
+    shape.lastQuery = query;
+    return shape.compiled as Compiled;
   }
 }

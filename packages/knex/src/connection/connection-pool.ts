@@ -3,6 +3,7 @@ import type { BeginOptions } from '@perdure/core/internal';
 import type { KnexClient, Server } from '../dialect/driver.js';
 import { connectionFailure } from '../errors/error-translator.js';
 import { Connection, type ConnectionServices } from './connection.js';
+import { ParkedConnections } from './parked-connections.js';
 
 /** Hands out the connections of Knex's pool, and refuses a wait that could never end. */
 export class ConnectionPool {
@@ -14,6 +15,7 @@ export class ConnectionPool {
   /** For each stream that holds a connection outside a transaction, what ends it. */
   readonly streams = new Set<() => Promise<void>>();
   readonly #size: number;
+  readonly #parked = new ParkedConnections<Connection>((connection) => this.#giveToPool(connection));
   readonly #unguard: () => void;
   #closed = false;
 
@@ -21,6 +23,8 @@ export class ConnectionPool {
     private readonly client: KnexClient,
     private readonly server: Server,
     private readonly services: ConnectionServices,
+    /** Perdure made the pool. A user's own may have checks and a longest life, which a parked connection would miss. */
+    private readonly owned: boolean,
   ) {
     this.#size = client.pool?.max ?? Infinity;
     // The guard sits on the client, so that queries on `orm.knex` pass it too.
@@ -36,6 +40,7 @@ export class ConnectionPool {
   }
 
   #guard(acquire: () => Promise<object>): Promise<object> {
+    this.#parked.giveAllBack();
     if (this.#size === 1 && this.streams.size > 0) {
       const reason = 'A stream is reading from the only connection. Read it to its end, or break out of it, first.';
       return Promise.reject(new TransactionError(reason));
@@ -72,6 +77,11 @@ export class ConnectionPool {
   /** A transaction that has ended holds nothing, even if code that it started still waits. */
   forget(transaction: object): void {
     this.#waiting.delete(transaction);
+  }
+
+  /** A connection that was given back in this tick, and so is known to be fit. */
+  takeParked(): Connection | undefined {
+    return this.#parked.take();
   }
 
   async acquire(deadline?: BeginOptions['deadline']): Promise<Connection> {
@@ -113,17 +123,29 @@ export class ConnectionPool {
     return connection;
   }
 
-  /** Never rejects. */
-  async release(connection: Connection): Promise<void> {
+  /** Never fails. It gives a promise only where there is something to wait for. */
+  release(connection: Connection): Promise<void> | undefined {
+    connection.reused = true;
     try {
       // The pool would close a broken one only later, and until then its transaction would keep its locks.
       if (connection.isBroken) connection.link.abort();
       const leaving = connection.isBroken ? undefined : connection.link.leave?.();
-      if (leaving) await leaving;
+      if (leaving) return leaving.catch(() => connection.discard()).then(() => this.#giveToPool(connection));
     } catch {
       connection.discard();
     }
-    connection.reused = true;
+    if (this.#mayPark(connection)) this.#parked.park(connection);
+    else this.#giveToPool(connection);
+    return undefined;
+  }
+
+  /** Whoever waits in the pool comes first. */
+  #mayPark({ isBroken, link }: Connection): boolean {
+    if (!this.owned || this.#closed || isBroken || link.inTransaction()) return false;
+    return this.client.pool?.numPendingAcquires() === 0;
+  }
+
+  #giveToPool(connection: Connection): void {
     // Knex drops a user's pool at once when it is destroyed.
     if (this.client.pool) void this.client.releaseConnection(connection.raw);
   }
@@ -132,6 +154,7 @@ export class ConnectionPool {
   async close(): Promise<void> {
     this.#closed = true;
     this.#unguard();
+    this.#parked.giveAllBack();
     await Promise.allSettled([...this.streams].map((end) => end()));
   }
 }

@@ -76,7 +76,7 @@ export class Connection {
   }
 
   /** Settles as `work` does, which is made to fail if it goes on for long after the deadline. */
-  within(deadline: BeginOptions['deadline'], work: Promise<void>): Promise<void> {
+  within(deadline: BeginOptions['deadline'], work: Promise<unknown>): Promise<unknown> {
     return deadline ? deadline.race(work).catch(() => this.cutUnlessSettled(work).then(() => work)) : work;
   }
 

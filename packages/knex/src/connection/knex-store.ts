@@ -79,7 +79,7 @@ export class KnexStore implements Store {
     };
     this.tools = tools;
     const poolOf = (client: KnexClient, target: Server): PoolExecutor => {
-      const connections = new ConnectionPool(client, target, { ...services, route: routeThrough(client) });
+      const connections = new ConnectionPool(client, target, { ...services, route: routeThrough(client) }, owned);
       connections.heldByCaller =
         replicas.length === 0
           ? () => this.heldByCaller()

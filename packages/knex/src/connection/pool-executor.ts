@@ -27,7 +27,7 @@ export class PoolExecutor extends SqlExecutor {
   async begin(options: BeginOptions): Promise<SqlTransaction> {
     const { deadline } = options;
     for (;;) {
-      const connection = await this.connections.acquire(deadline);
+      const connection = this.connections.takeParked() ?? (await this.connections.acquire(deadline));
       const { reused } = connection;
       try {
         deadline?.check();
@@ -44,14 +44,15 @@ export class PoolExecutor extends SqlExecutor {
 
   async reading<Result>(work: Work<Result>): Promise<Result> {
     for (let start: number | undefined; ;) {
-      const connection = await this.connections.acquire();
+      const connection = this.connections.takeParked() ?? (await this.connections.acquire());
       start ??= performance.now();
       try {
         return await work(connection.send);
       } catch (error) {
         if (!wasFoundDead(error, connection.reused) || performance.now() - start > DEAD_ON_ARRIVAL_MS) throw error;
       } finally {
-        await this.connections.release(connection);
+        const leaving = this.connections.release(connection);
+        if (leaving) await leaving;
       }
     }
   }

@@ -179,7 +179,8 @@ export class SqlTransaction extends SqlExecutor implements StoreTransaction {
         { cause: error },
       );
     } finally {
-      await this.connections.release(this.connection);
+      const leaving = this.connections.release(this.connection);
+      if (leaving) await leaving;
     }
   }
 

@@ -12,7 +12,7 @@ export interface Backend {
   readonly singleConnection: boolean;
   connectionSettings(url: string): object;
   /** Sets up a new connection of a pool that Perdure made. */
-  configure(connection: object): Promise<void>;
+  configure(connection: object, client: KnexClient): Promise<void>;
   /** Adapts a Knex client that Perdure made. */
   adaptClient?(client: KnexClient): void;
   /** Asks the server what it can do. Throws a `ConfigurationError` if the connection is unfit. */
@@ -34,7 +34,7 @@ export interface Link {
   leave?(): Promise<void> | undefined;
   run(statement: Statement): Promise<RawResult>;
   openCursor(statement: Statement): Cursor;
-  begin(options: BeginOptions, send: Send): Promise<void>;
+  begin(options: BeginOptions, send: Send): Promise<unknown>;
   /** As of the server's last answer. */
   inTransaction(): boolean;
   /** Where an error comes before the state that it leaves, waits for that state. */
@@ -109,7 +109,7 @@ export interface KnexClient extends NodeJS.EventEmitter {
   driverName: string;
   driver: unknown;
   config: Knex.Config;
-  pool?: { readonly max?: number };
+  pool?: { readonly max?: number; numPendingAcquires(): number };
   transacting?: boolean;
   acquireConnection(): Promise<object>;
   releaseConnection(connection: object): Promise<void>;

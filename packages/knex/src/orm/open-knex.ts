@@ -37,7 +37,7 @@ export function openKnex(url: string, pool: PoolOptions, warn: (message: string)
       acquireTimeoutMillis: acquireTimeoutMs,
       idleTimeoutMillis: idleTimeoutMs,
       afterCreate(connection: object, done: (error: unknown) => void): void {
-        backend.configure(connection).then(
+        backend.configure(connection, client).then(
           () => done(null),
           (error: unknown) => {
             // The pool never gets it, so nothing else would close it.

@@ -37,6 +37,13 @@ function fail(expected: string): never {
 function toInt(raw: unknown): number {
   if (typeof raw === 'number' && Number.isSafeInteger(raw)) return raw + 0;
   if (typeof raw === 'string' && raw.length > 0 && raw.length < 10) {
+    // By hand, as `Number` leaves compiled code for each string that it has not seen.
+    let digits = 0;
+    let at = 0;
+    for (let digit; (digit = raw.charCodeAt(at) - 48) >= 0 && digit <= 9;) {
+      digits = digits * 10 + digit;
+      if (++at === raw.length) return digits;
+    }
     const short = Number(raw);
     if (Number.isInteger(short)) return short + 0;
   }

@@ -12,6 +12,8 @@ const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 const DAY = 86_400_000;
 /** The calendar repeats after 400 years. */
 const CALENDAR_CYCLE = 146_097 * DAY;
+/** From the last day of February in the year 0. */
+const DAYS_BEFORE_EPOCH = 719_469;
 const JULIAN_DAY_OF_EPOCH = 2_440_587.5;
 
 /**
@@ -32,11 +34,21 @@ function fromUsualText(text: string): number {
   const digit = (at: number): number => text.charCodeAt(at) - 48;
   const pair = (at: number): number => digit(at) * 10 + digit(at + 1);
   let millisecond = 0;
-  if (text[19] === '.') {
-    // Both `+` and the end of the text fail the test for a digit.
-    for (let at = 20, weight = 100; at < 23 && digit(at) >= 0; at++, weight /= 10) millisecond += digit(at) * weight;
+  if (text.length > 19 && text[19] === '.') {
+    // A `+` fails the test for a digit.
+    const end = Math.min(text.length, 23);
+    for (let at = 20, weight = 100; at < end && digit(at) >= 0; at++, weight /= 10) millisecond += digit(at) * weight;
   }
-  return Date.UTC(pair(0) * 100 + pair(2), pair(5) - 1, pair(8), pair(11), pair(14), pair(17), millisecond);
+  const days = daysSinceEpoch(pair(0) * 100 + pair(2), pair(5), pair(8));
+  return days * DAY + ((pair(11) * 60 + pair(14)) * 60 + pair(17)) * 1000 + millisecond;
+}
+
+/** For years from 1. Counted from March, a year has its leap day last and months of 153 days in each five. */
+function daysSinceEpoch(year: number, month: number, day: number): number {
+  const years = month > 2 ? year : year - 1;
+  const leapDays = (years >> 2) - ((years / 100) | 0) + ((years / 400) | 0);
+  const beforeMonth = ((153 * ((month + 9) % 12) + 2) / 5) | 0;
+  return years * 365 + leapDays + beforeMonth + day - DAYS_BEFORE_EPOCH;
 }
 
 function fromParts(match: RegExpExecArray): number | undefined {

@@ -71,7 +71,11 @@ export function finders(scope: Scope): Methods {
 
   async function findById(name: string, id: unknown, options: unknown): Promise<object | null> {
     const type = queriedType(scope);
-    return runtime.find(type, keyFromId(type, id), parseReadOptions(type, checkOptions(name, options, LOAD_OPTIONS)));
+    return await runtime.find(
+      type,
+      keyFromId(type, id),
+      parseReadOptions(type, checkOptions(name, options, LOAD_OPTIONS)),
+    );
   }
 
   return {

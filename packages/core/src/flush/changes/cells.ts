@@ -24,6 +24,12 @@ export function valueOfCell(cell: Cell): StoredValue {
   return cell instanceof PendingId ? cell.value! : cell;
 }
 
+/** Puts the generated ids in, once they are known. It copies nothing, as a flush may have a million such rows. */
+export function resolveInPlace(cells: Cell[]): StoredValue[] {
+  for (let index = 0; index < cells.length; index++) cells[index] = valueOfCell(cells[index]!);
+  return cells as StoredValue[];
+}
+
 /** Works out the columns of rows from their snapshots. */
 export class Cells {
   #changes: Map<EntityRecord, Change> | undefined;

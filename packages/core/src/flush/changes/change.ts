@@ -1,5 +1,5 @@
 import { isIdentical, isOrdered, isSlotEdited } from '../../context/edits.js';
-import { UNLOADED, type EntityRecord } from '../../context/entity-record.js';
+import { emptySnapshot, UNLOADED, type EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
 import { membersOf, NONE, readSlot } from '../../context/property-access.js';
 import type { Relation, SlotProperty } from '../../metamodel/entity-type.js';
@@ -19,7 +19,7 @@ export interface Change {
   /** The snapshot once the change is written. */
   readonly after: unknown[];
   /** For an insert, its key, once the plan has worked it out. */
-  key: readonly Cell[] | undefined;
+  key: Cell[] | undefined;
   /** One for each table that it concerns, the root's first, once they are planned. */
   writes: readonly RowWrite[];
 }
@@ -44,21 +44,16 @@ function changeOf(
 /** Lists the changes. Their `after` is still to be filled in. */
 export function listChanges(context: PersistenceContext, graph: Reconciled): Change[] {
   const changes: Change[] = [];
-  for (const record of context.inserts)
-    changes.push(
-      changeOf(
-        'insert',
-        record,
-        NONE,
-        record.type.slots.map(() => undefined),
-      ),
-    );
+  for (const record of context.inserts) changes.push(changeOf('insert', record, NONE, emptySnapshot(record.type)));
 
-  const relinked = new Map(graph.unseenLinks.map((link) => [link.holder, link.relation]));
+  const { unseenLinks } = graph;
+  const relinked =
+    unseenLinks.length > 0 ? new Map(unseenLinks.map((link) => [link.holder, link.relation])) : undefined;
   for (const record of graph.touched) {
     if (record.removal) continue;
+    const relation = relinked?.get(record);
     const changed = record.type.slots.filter(
-      (property) => property === relinked.get(record) || isChanged(context, record, property),
+      (property) => property === relation || isChanged(context, record, property),
     );
     changes.push(changeOf(changed.length > 0 ? 'update' : 'none', record, changed, record.snapshot.slice()));
   }

@@ -1,4 +1,5 @@
-import type { EntityType, ScalarProperty, ToOneProperty } from '../../metamodel/entity-type.js';
+import { isIdentical } from '../../context/edits.js';
+import type { EntityType, ScalarProperty, SlotProperty, ToOneProperty } from '../../metamodel/entity-type.js';
 import type { Column, ForeignKey, Table } from '../../metamodel/table.js';
 import { append } from '../../support/collections.js';
 import { memoize } from '../../support/memoize.js';
@@ -36,6 +37,25 @@ export interface TablePlan {
   readonly references: readonly { readonly relation: ToOneProperty; readonly foreignKey: ForeignKey }[];
   /** The version column, if it is in this table. */
   readonly version: Column | undefined;
+}
+
+/** The columns that an UPDATE sets, and the key columns that its changed properties have a say in. */
+export interface UpdatedColumns extends ColumnList {
+  readonly changed: readonly SlotProperty[];
+  readonly keyPlans: readonly ColumnPlan[];
+}
+
+/** One row after another tends to change in the same way. */
+const lastUpdated = new WeakMap<TablePlan, UpdatedColumns>();
+
+export function updatedColumns(plan: TablePlan, changed: readonly SlotProperty[]): UpdatedColumns {
+  const last = lastUpdated.get(plan);
+  if (last && isIdentical(last.changed, changed)) return last;
+  const concerned = plan.all.plans.filter(({ sources }) => sources.some(({ property }) => changed.includes(property)));
+  const keyPlans = concerned.filter(({ keyIndex }) => keyIndex >= 0);
+  const updated = { ...listOf(concerned.filter(({ keyIndex }) => keyIndex < 0)), changed, keyPlans };
+  lastUpdated.set(plan, updated);
+  return updated;
 }
 
 const sourcesOf = memoize((type: EntityType) => {

@@ -81,14 +81,12 @@ class AuditValues {
 function stamp(context: PersistenceContext, change: Change, audit: AuditValues): void {
   const { kind, record, changed, before } = change;
   const { version, scalars } = record.type;
-  const assign = (property: ScalarProperty, value: unknown): void => {
-    context.journal.assign(record, property, value);
-    if (kind === 'update') change.changed = [...change.changed, property];
-  };
   if (version) {
     // A row that comes back after its DELETE goes on counting, so that older copies of it stay stale.
     const last = kind === 'update' ? before[version.slot] : context.deleted.has(record) ? readSlot(record, version) : 0;
     assign(
+      context,
+      change,
       version,
       version.type.storage.kind === 'bigint' ? BigInt(last as bigint | number) + 1n : (last as number) + 1,
     );
@@ -101,8 +99,13 @@ function stamp(context: PersistenceContext, change: Change, audit: AuditValues):
         : property.audit.startsWith('updated') && !changed.includes(property);
     if (!isDue) continue;
     const value = audit.valueFor(property);
-    if (!isUnset(value) || property.nullable) assign(property, value ?? null);
+    if (!isUnset(value) || property.nullable) assign(context, change, property, value ?? null);
   }
+}
+
+function assign(context: PersistenceContext, change: Change, property: ScalarProperty, value: unknown): void {
+  context.journal.assign(change.record, property, value);
+  if (change.kind === 'update') change.changed = change.changed.concat(property);
 }
 
 function fillScalar(

@@ -67,6 +67,7 @@ export class LinkWrites {
 
   /** In the order of their tables, which is the same in every flush. */
   batches(kind: LinkBatch['kind']): LinkBatch[] {
+    if (this.#batches.size === 0) return [];
     const firstColumn = (batch: LinkBatch): number => (batch.columns[0] ?? batch.match[0]!).id;
     return [...this.#batches.values()]
       .filter((batch) => batch.kind === kind && batch.rows.length > 0)
@@ -95,7 +96,8 @@ export class LinkWrites {
 
   #detachAll(record: EntityRecord): void {
     for (const { columns, property } of attachmentsIn(this.#context.metamodel)(record.type)) {
-      const batch = entryOf(this.#detaching, columns, () => this.#batch('delete', NONE, columns));
+      let batch = this.#detaching.get(columns);
+      if (!batch) this.#detaching.set(columns, (batch = this.#batch('delete', NONE, columns)));
       batch.rows.push(record.key!);
       if (!property || !isKnown(record.snapshot[property.slot])) batch.unloaded.push(record);
     }

@@ -6,7 +6,7 @@ import type { Column } from '../../metamodel/table.js';
 import type { StoredValue } from '../../metamodel/value-type.js';
 import { PendingId, type Cell, type Cells } from './cells.js';
 import type { Change } from './change.js';
-import { tablePlans, type TablePlan } from './column-plan.js';
+import { tablePlans, updatedColumns, type TablePlan } from './column-plan.js';
 
 /** One INSERT, UPDATE or DELETE of one row. */
 export interface RowWrite {
@@ -22,13 +22,21 @@ export interface RowWrite {
   readonly generates: PendingId | undefined;
 }
 
+const NO_CELLS: Cell[] = [];
+
 export function rowWritesOf(change: Change, cells: Cells): readonly RowWrite[] {
   const { kind, record } = change;
   if (kind === 'none') return NONE;
   const key = cells.keyFor(change);
   const build = kind === 'insert' ? insertInto : kind === 'update' ? update : deleteFrom;
-  const writes = tablePlans(record.type).map((plan) => build(plan, change, key, cells));
-  return kind === 'update' ? writes.filter((write) => write.columns.length > 0) : writes;
+  const plans = tablePlans(record.type);
+  const writes =
+    plans.length === 1 ? [build(plans[0]!, change, key, cells)] : plans.map((plan) => build(plan, change, key, cells));
+  return kind === 'update' && !writes.every(setsColumns) ? writes.filter(setsColumns) : writes;
+}
+
+function setsColumns(write: RowWrite): boolean {
+  return write.columns.length > 0;
 }
 
 function insertInto(plan: TablePlan, change: Change, key: readonly Cell[], source: Cells): RowWrite {
@@ -52,16 +60,11 @@ function insertInto(plan: TablePlan, change: Change, key: readonly Cell[], sourc
 }
 
 function update(plan: TablePlan, change: Change, key: readonly Cell[], source: Cells): RowWrite {
-  const columns: Column[] = [];
-  const cells: Cell[] = [];
-  for (const columnPlan of plan.all.plans) {
-    if (!columnPlan.sources.some(({ property }) => change.changed.includes(property))) continue;
-    // Also for a key column, which is never set, since this refuses a relation that disagrees with it.
-    const cell = source.of(change.record, columnPlan, change.after);
-    if (columnPlan.keyIndex >= 0) continue;
-    columns.push(columnPlan.column);
-    cells.push(cell ?? null);
-  }
+  const { record, after, changed } = change;
+  const { plans, columns, keyPlans } = updatedColumns(plan, changed);
+  // A key column is never set, but this refuses a relation that disagrees with it.
+  for (const keyPlan of keyPlans) source.of(record, keyPlan, after);
+  const cells = plans.map((columnPlan) => source.of(record, columnPlan, after) ?? null);
   return {
     kind: 'update',
     change,
@@ -76,7 +79,7 @@ function update(plan: TablePlan, change: Change, key: readonly Cell[], source: C
 
 function deleteFrom(plan: TablePlan, change: Change, key: readonly Cell[]): RowWrite {
   const version = plan.version && versionSeen(change);
-  return { kind: 'delete', change, plan, key, columns: NONE, cells: [], version, generates: undefined };
+  return { kind: 'delete', change, plan, key, columns: NONE, cells: NO_CELLS, version, generates: undefined };
 }
 
 /** Undefined where the caller has seen none, and deletes whatever is there. */

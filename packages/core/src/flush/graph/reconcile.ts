@@ -39,8 +39,7 @@ function attempt(context: PersistenceContext, scan: Scan): Reconciled | Prerequi
   for (const record of touched) missing.baselineOf(record);
   for (const { holder } of scan.relations) if (holder.removal) missing.collectionsAssignedTo(holder);
   if (missing.any()) return missing.load;
-  if (scan.relations.length + context.removals.size === 0 && !context.cascadedMembers)
-    return { touched, unseenLinks: NONE };
+  if (scan.isSettled) return { touched, unseenLinks: NONE };
 
   const { edits, loose } = findRelationEdits(context, scan.relations);
   const undecided = loose.filter((link) => link.key && !link.holder.removal);

@@ -5,6 +5,8 @@ import { membersOf, NONE, readSlot } from '../../context/property-access.js';
 import { assertCanEnter, enter } from '../../lifecycle/persist.js';
 import { standingOf, typeOfEntity } from '../../lifecycle/states.js';
 import type { Relation } from '../../metamodel/entity-type.js';
+import { cleanCheckFor } from './clean-check.js';
+import { areInsertsSettled } from './settled-inserts.js';
 
 /** A relation that does not hold the very instances of its snapshot. */
 export interface TouchedRelation {
@@ -18,18 +20,23 @@ export interface Scan {
   /** Stored records that may need a write. */
   readonly touched: Set<EntityRecord>;
   readonly relations: TouchedRelation[];
+  /** No link has changed but those of new instances, on which both sides agree. */
+  isSettled: boolean;
 }
 
 /** Compares every instance with its snapshot, and persists the new ones that a cascade reaches. */
 export function scanContext(context: PersistenceContext): Scan {
-  const scan: Scan = { touched: new Set(), relations: [] };
-  for (const records of context.identityMap.byRoot.values()) {
+  const scan: Scan = { touched: new Set(), relations: [], isSettled: false };
+  for (const [root, records] of context.identityMap.byRoot) {
+    const isClean = cleanCheckFor(root, records.size);
     for (const record of records.values()) {
-      if (!record.stored) continue;
+      if (!record.stored || isClean(record)) continue;
       if (!record.removal && hasEditedValues(record)) scan.touched.add(record);
       scanRelations(context, record, scan);
     }
   }
+  scan.isSettled = scan.relations.length + context.removals.size === 0 && areInsertsSettled(context);
+  if (scan.isSettled) return scan;
   // A Set's iterator also visits what the cascade adds on the way.
   for (const record of context.inserts) scanRelations(context, record, scan);
   return scan;

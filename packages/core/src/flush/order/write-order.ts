@@ -11,6 +11,7 @@ import { shapeOf } from '../changes/link-writes.js';
 import type { RowWrite } from '../changes/row-writes.js';
 import { visitDependencies, type Dependency } from './dependencies.js';
 import { Detours } from './detours.js';
+import { orderByMapping } from './table-order.js';
 
 /** Writes of one kind to one table, with the same columns. */
 export type WriteBatch = readonly RowWrite[];
@@ -19,6 +20,8 @@ export type WriteBatch = readonly RowWrite[];
 const MAX_LEVELS = 16;
 /** Past this, fewer statements matter more than strict key order among writes of different columns. */
 const MAX_RUNS = 16;
+/** Fewer writes are quicker to look at one by one. */
+const FEWEST_FOR_MAPPING_ORDER = 20;
 const ROWS_IN_MESSAGE = 10;
 
 /** With nothing else to go by, what frees values comes before what takes them, for constraints that no mapping declares. */
@@ -33,6 +36,14 @@ function groupOf(write: RowWrite): number {
 export function orderWrites(changes: readonly Change[], cells: Cells): WriteBatch[] {
   const writes: RowWrite[] = [];
   for (const change of changes) for (const write of change.writes) writes.push(write);
+  // Only an insert or a delete can wait for itself.
+  if (writes.length === 1 && writes[0]!.kind === 'update') return [writes];
+  const tables = writes.length >= FEWEST_FOR_MAPPING_ORDER && orderByMapping(changes);
+  if (tables) {
+    const byTable = groupBy(writes, (write) => write.plan.table);
+    return tables.flatMap((table) => splitByShape(inKeyOrder(byTable.get(table)!), false));
+  }
+
   const waitsFor = new Map<number, Set<number>>();
   visitDependencies(changes, writes, cells, ({ first, then }) =>
     entryOf(waitsFor, groupOf(then), () => new Set()).add(groupOf(first)),

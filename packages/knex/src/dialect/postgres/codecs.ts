@@ -16,15 +16,25 @@ function encoder(storage: StorageType): Encoder | undefined {
       return toBuffer;
     case 'array': {
       const element = encoder(storage.element);
-      return (value) => `{${(value as StoredValue[]).map((item) => arrayItem(encodeWith(element, item))).join()}}`;
+      return (value) => arrayText((value as StoredValue[]).map((item) => encodeWith(element, item)));
     }
     default:
       return undefined;
   }
 }
 
+/** Encoded values as PostgreSQL reads an array of them. */
+export function arrayText(values: readonly unknown[]): string {
+  if (values.every((value) => typeof value === 'number')) return `{${values.join()}}`;
+  if (values.every((value) => typeof value === 'string' && !ESCAPED_IN_ARRAYS.test(value)))
+    return `{"${values.join('","')}"}`;
+  return `{${values.map(arrayItem).join()}}`;
+}
+
+const ESCAPED_IN_ARRAYS = /["\\]/;
+
 function arrayItem(value: unknown): string {
-  return value === null ? 'NULL' : `"${inputText(value).replace(/["\\]/g, '\\$&')}"`;
+  return value === null || value === undefined ? 'NULL' : `"${inputText(value).replace(/["\\]/g, '\\$&')}"`;
 }
 
 /** An encoded value as PostgreSQL reads it from text. */

@@ -1,70 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import type { Socket } from 'node:net';
 import { memoize, type BeginOptions } from '@perdure/core/internal';
 import { plainStatement, type RawResult, type Send, type Statement } from '../../sql/statement.js';
 import type { Cursor, DriverError, Link } from '../driver.js';
 import { PreparedStatements } from '../prepared-statements.js';
-import { describeColumn } from './codecs.js';
+import type { PgClient, PgDriver } from './driver-types.js';
 import type { StableSelects } from './stable-selects.js';
-
-interface PgResult {
-  readonly command: string;
-  readonly rowCount: number | null;
-  readonly rows: unknown[][];
-  readonly fields: readonly { readonly name: string; readonly dataTypeID: number }[];
-}
-
-/** pg's class for the wire protocol. */
-interface PgWire extends NodeJS.EventEmitter {
-  readonly stream: Socket;
-  readonly parsedStatements: Record<string, string>;
-  readonly submittedNamedStatements?: Record<string, string>;
-  connect(portOrPath: number | string, host?: string): void;
-  cancel(processId: number, secretKey: number): void;
-  close(statement: { type: 'S'; name: string }): void;
-}
-
-export interface PgClient {
-  readonly host: string;
-  readonly port: number;
-  readonly processID: number;
-  readonly secretKey: number;
-  readonly connection: PgWire;
-  getTransactionStatus(): 'I' | 'T' | 'E' | null;
-  query(config: object, callback: (error: Error | null, result: PgResult | PgResult[]) => void): void;
-}
-
-export interface PgDriver {
-  readonly Connection: new () => PgWire;
-}
-
-interface QueryOptions {
-  /** In place of the statement's own. */
-  readonly text?: string;
-  /** Prepares it under this name. */
-  readonly name?: string;
-  readonly onFields?: (fields: PgResult['fields']) => void;
-}
-
-const keepText = (text: string): string => text;
-/** Given with each query, so that neither the process's parsers nor a user's own matter. */
-const TEXT_TYPES = { getTypeParser: () => keepText };
-
-export function query(client: PgClient, statement: Statement, options: QueryOptions = {}): Promise<RawResult> {
-  const { text = statement.sql, name, onFields } = options;
-  return new Promise((resolve, reject) => {
-    client.query({ text, values: statement.bindings, name, rowMode: 'array', types: TEXT_TYPES }, (error, answer) => {
-      if (error) return reject(error);
-      const { rows, rowCount, command, fields } = Array.isArray(answer) ? answer.at(-1)! : answer;
-      onFields?.(fields);
-      const columns = statement.native
-        ? fields.map((field) => describeColumn(field.name, field.dataTypeID))
-        : undefined;
-      const affected = command === 'SELECT' || command === 'FETCH' ? 0 : (rowCount ?? 0);
-      resolve({ rows, affected, columns, rolledBack: command === 'ROLLBACK' });
-    });
-  });
-}
+import { queryRunner, type RunQuery } from './text-query.js';
 
 const MAX_PREPARED = 256;
 const LONGEST_COMPILED = 10_000;
@@ -88,12 +29,16 @@ const preparedOn = memoize((client: PgClient): PreparedStatements<string> => {
 });
 
 export class PostgresLink implements Link {
+  readonly #query: RunQuery;
+
   /** Without `selects`, nothing is prepared. */
   constructor(
     private readonly client: PgClient,
     private readonly driver: PgDriver,
     private readonly selects: StableSelects | undefined,
-  ) {}
+  ) {
+    this.#query = queryRunner(driver);
+  }
 
   run(statement: Statement): Promise<RawResult> {
     return statement.sql.length > LONGEST_COMPILED && !statement.native
@@ -105,10 +50,10 @@ export class PostgresLink implements Link {
   async #runInterpreted(statement: Statement): Promise<RawResult> {
     const ownsTransaction = !this.inTransaction();
     // A local setting never reaches another client of a pooler.
-    await query(this.client, plainStatement(`${ownsTransaction ? 'begin; ' : ''}set local jit = off`));
+    await this.#query(this.client, plainStatement(`${ownsTransaction ? 'begin; ' : ''}set local jit = off`));
     const result = this.#run(statement);
     if (ownsTransaction) {
-      const commit = (): Promise<unknown> => query(this.client, plainStatement('commit'));
+      const commit = (): Promise<unknown> => this.#query(this.client, plainStatement('commit'));
       await result.then(commit, () => commit().catch(() => undefined));
     }
     return result;
@@ -118,10 +63,10 @@ export class PostgresLink implements Link {
     const { client, selects } = this;
     const { sql } = statement;
     // The result of a user's `select *` changes with the table, which no prepared statement survives.
-    if (!selects || !statement.reusable || statement.native) return query(client, statement);
+    if (!selects || !statement.reusable || statement.native) return this.#query(client, statement);
     const text = sql.startsWith('select') ? selects.get(sql) : sql;
     if (text === undefined) {
-      return query(client, statement, {
+      return this.#query(client, statement, {
         onFields: (fields) =>
           selects.learn(
             sql,
@@ -130,13 +75,13 @@ export class PostgresLink implements Link {
       });
     }
     const prepared = preparedOn(client);
-    return query(client, statement, { text, name: prepared.get(text) }).catch((error: unknown) => {
+    const onError = (error: Error): void => {
       const { code = '' } = error as DriverError;
       if (code === '26000') prepared.forgetAll();
       // The types of its parameters were fixed when it was prepared, and may no longer suit the table.
       else if (/^(?:0A|22|42)/.test(code)) prepared.forget(text);
-      throw error;
-    });
+    };
+    return this.#query(client, statement, { text, name: prepared.get(text), onError });
   }
 
   openCursor(statement: Statement): Cursor {
@@ -146,29 +91,32 @@ export class PostgresLink implements Link {
       read: async (size) => {
         if (!declared) {
           declared = true;
-          if (ownsTransaction) await query(this.client, plainStatement('begin'));
-          await query(this.client, { ...statement, sql: `declare perdure_rows no scroll cursor for ${statement.sql}` });
+          if (ownsTransaction) await this.#query(this.client, plainStatement('begin'));
+          await this.#query(this.client, {
+            ...statement,
+            sql: `declare perdure_rows no scroll cursor for ${statement.sql}`,
+          });
         }
-        return query(this.client, { ...statement, sql: `fetch ${size} from perdure_rows`, bindings: [] });
+        return this.#query(this.client, { ...statement, sql: `fetch ${size} from perdure_rows`, bindings: [] });
       },
       close: async () => {
         if (!declared) return;
         // After an error there is no cursor to close, and the rollback that must follow would drop it anyway.
         await this.settle();
         const usable = this.client.getTransactionStatus() === 'T';
-        if (ownsTransaction) await query(this.client, plainStatement('commit'));
-        else if (usable) await query(this.client, plainStatement('close perdure_rows'));
+        if (ownsTransaction) await this.#query(this.client, plainStatement('commit'));
+        else if (usable) await this.#query(this.client, plainStatement('close perdure_rows'));
       },
     };
   }
 
   /** An empty query is answered even in a transaction that has failed. */
   async settle(): Promise<void> {
-    await query(this.client, plainStatement(';'));
+    await this.#query(this.client, plainStatement(';'));
   }
 
-  async begin({ isolation, readOnly }: BeginOptions, send: Send): Promise<void> {
-    await send(
+  begin({ isolation, readOnly }: BeginOptions, send: Send): Promise<unknown> {
+    return send(
       plainStatement(`begin${isolation ? ` isolation level ${isolation}` : ''}${readOnly ? ' read only' : ''}`),
     );
   }
