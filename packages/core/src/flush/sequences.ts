@@ -9,6 +9,7 @@ import type { Prerequisite } from './graph/reconcile.js';
 
 /** Takes one block from each sequence, for all the new instances that still lack an id from it. */
 export function sequenceValuesDue(context: PersistenceContext): Prerequisite | undefined {
+  if (context.inserts.size === 0) return undefined;
   const waiting = new Map<Sequence, EntityRecord[]>();
   for (const record of context.inserts) {
     const { generator, properties } = record.type.key;

@@ -44,6 +44,7 @@ export function sendsNothing(plan: WritePlan): boolean {
 
 /** An id may have been set, or have come from a relation, only after the persist that would have checked it. */
 function assertKeysAreFree(context: PersistenceContext, changes: readonly Change[]): void {
+  if (context.inserts.size === 0) return;
   const taken = new Set<string>();
   for (const { record, key: cells } of changes) {
     if (!cells || cells.some(isPending)) continue;

@@ -34,11 +34,12 @@ export class Contexts implements Environment {
   }
 
   heldTransactions(): StoreTransaction[] {
-    const held = new Set<StoreTransaction>();
+    const held: StoreTransaction[] = [];
     for (let scope = this.ambient.getStore(); scope; scope = scope.outer) {
-      if (scope.transaction?.handle && !scope.isOver) held.add(scope.transaction.handle);
+      const handle = scope.transaction?.handle;
+      if (handle && !scope.isOver && !held.includes(handle)) held.push(handle);
     }
-    return [...held];
+    return held;
   }
 
   /** A context that is opened inside a rehearsal is part of it. */

@@ -25,9 +25,11 @@ interface Load {
 /** Taken now, since fake timers in a user's tests replace it. */
 const nextTick = process.nextTick.bind(process);
 
+const RESOLVED = Promise.resolve();
+
 /** Resolves after all the promise callbacks of this tick, even those that other callbacks queue. */
 function endOfTick(): Promise<void> {
-  return new Promise((resolve) => void Promise.resolve().then(() => nextTick(resolve)));
+  return new Promise((resolve) => void RESOLVED.then(() => nextTick(resolve)));
 }
 
 /** The finds and loads that one scope gets in one tick. They take one turn, and share their statements. */
@@ -37,11 +39,7 @@ export class ReadBatch {
   readonly #done: Promise<void>;
 
   private constructor(private readonly scope: Scope) {
-    this.#done = scope.run(async () => {
-      await endOfTick();
-      if (scope.openBatch === this) scope.openBatch = undefined;
-      await this.#read();
-    });
+    this.#done = scope.run(() => this.#read());
     scope.openBatch = this;
   }
 
@@ -70,6 +68,8 @@ export class ReadBatch {
 
   async #read(): Promise<void> {
     const { scope } = this;
+    await endOfTick();
+    if (scope.openBatch === this) scope.openBatch = undefined;
     const [first] = this.#finds;
     if (first && this.#finds.length + this.#loads.length === 1) {
       const records = await readByKeys(scope, first.type, [first.key]);

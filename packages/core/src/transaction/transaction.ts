@@ -55,9 +55,9 @@ export class Transaction implements FlushTarget {
     throw new TransactionError('The transaction was given up while it waited for a connection.');
   }
 
-  async commit(): Promise<void> {
+  commit(): Promise<void> | undefined {
     this.#ended = true;
-    await this.handle?.commit();
+    return this.handle?.commit();
   }
 
   /** After a COMMIT that failed there is nothing left to roll back. */

@@ -15,17 +15,20 @@ export function rowsAsValues(dialect: Dialect, width: number): number {
 }
 
 /** Splits rows, in order, by count and by size. A row that is too large for any chunk gets one to itself. */
-export function* chunksOf(rows: readonly Row[], maxRows: number, maxBytes: number): Generator<readonly Row[]> {
+export function chunksOf(rows: readonly Row[], maxRows: number, maxBytes: number): (readonly Row[])[] {
+  if (rows.length === 1) return [rows];
+  const chunks: (readonly Row[])[] = [];
   let [start, bytes] = [0, 0];
   for (let index = 0; index < rows.length; index++) {
     const size = mostBytes(rows[index]!);
     if (index > start && (index - start === maxRows || bytes + size > maxBytes)) {
-      yield rows.slice(start, index);
+      chunks.push(rows.slice(start, index));
       [start, bytes] = [index, 0];
     }
     bytes += size;
   }
-  if (start < rows.length) yield start === 0 ? rows : rows.slice(start);
+  if (start < rows.length) chunks.push(start === 0 ? rows : rows.slice(start));
+  return chunks;
 }
 
 /** The most that a value can take once it is encoded and escaped, with the SQL around it. */

@@ -81,12 +81,20 @@ export class Connection {
   }
 
   readonly send = (statement: Statement): Promise<RawResult> => {
+    const { route, listeners, tracing } = this.services;
     const query: RoutedQuery = {
       sql: statement.sql,
       bindings: statement.bindings,
       run: () => this.link.run(statement),
     };
-    return this.observe(statement, () => this.services.route.query(this.raw, query) as Promise<RawResult>);
+    const run = (): Promise<RawResult> => route.query(this.raw, query) as Promise<RawResult>;
+    if (!listeners.isEmpty || tracing.isOn('statement')) return this.observe(statement, run);
+    const fail = (thrown: unknown): Promise<never> => Promise.reject(this.translate(thrown, statement));
+    try {
+      return run().catch(fail);
+    } catch (thrown) {
+      return fail(thrown);
+    }
   };
 
   observe<Result>(statement: KnexQuery | Statement, run: () => Promise<Result>): Promise<Result> {

@@ -10,6 +10,7 @@ import { queryRunner, type RunQuery } from './text-query.js';
 const MAX_PREPARED = 256;
 const LONGEST_COMPILED = 10_000;
 const CANCEL_TIMEOUT_MS = 2000;
+const RESULT_TYPE_CHANGED = '0A000';
 
 const preparedOn = memoize((client: PgClient): PreparedStatements<string> => {
   // Behind a pooler that is told to keep statements, names from other clients share the session.
@@ -64,16 +65,22 @@ export class PostgresLink implements Link {
     const { sql } = statement;
     // The result of a user's `select *` changes with the table, which no prepared statement survives.
     if (!selects || !statement.reusable || statement.native) return this.#query(client, statement);
-    const text = sql.startsWith('select') ? selects.get(sql) : sql;
-    if (text === undefined) {
-      return this.#query(client, statement, {
-        onFields: (fields) =>
-          selects.learn(
-            sql,
-            fields.map((field) => field.dataTypeID),
-          ),
+    if (!sql.startsWith('select')) return this.#runPrepared(statement, sql);
+    // Outside a transaction a result whose type has changed spoils nothing, so the select is just sent again.
+    if (!this.inTransaction()) {
+      return this.#runPrepared(statement, sql).catch((error: unknown) => {
+        if ((error as DriverError).code !== RESULT_TYPE_CHANGED) throw error;
+        return this.#query(client, statement);
       });
     }
+    const text = selects.get(sql);
+    if (text === undefined)
+      return this.#query(client, statement, { onResult: (fields, count) => selects.learn(sql, fields, count) });
+    return this.#runPrepared(statement, text);
+  }
+
+  #runPrepared(statement: Statement, text: string): Promise<RawResult> {
+    const { client } = this;
     const prepared = preparedOn(client);
     const onError = (error: Error): void => {
       const { code = '' } = error as DriverError;

@@ -8,7 +8,8 @@ export interface QueryOptions {
   readonly text?: string;
   /** Prepares it under this name. */
   readonly name?: string;
-  readonly onFields?: (fields: readonly PgField[]) => void;
+  /** Only an unprepared statement is sure to have its `fields`. */
+  readonly onResult?: (fields: readonly PgField[], rowCount: number) => void;
   readonly onError?: (error: Error) => void;
 }
 
@@ -78,7 +79,7 @@ export const queryRunner: (driver: PgDriver) => RunQuery = memoize((driver) => {
     }
   }
 
-  return (client, { sql, bindings, native }, { text = sql, name, onFields, onError } = NO_OPTIONS) =>
+  return (client, { sql, bindings, native }, { text = sql, name, onResult, onError } = NO_OPTIONS) =>
     new Promise((resolve, reject) => {
       const query = new TextQuery(text, native || bindings.every(isSimple) ? bindings : bindings.map(spellList));
       query.name = name;
@@ -88,7 +89,7 @@ export const queryRunner: (driver: PgDriver) => RunQuery = memoize((driver) => {
           return reject(error);
         }
         const { rows, rowCount, command, fields } = answer as Answer;
-        onFields?.(fields);
+        onResult?.(fields, rows.length);
         const columns = native ? fields.map((field) => describeColumn(field.name, field.dataTypeID)) : undefined;
         const affected = command === 'SELECT' || command === 'FETCH' ? 0 : rowCount;
         resolve({ rows, affected, columns, rolledBack: command === 'ROLLBACK' });
