@@ -1,4 +1,4 @@
-import type { Column, DeleteBatch, Row, Table } from '@perdure/core/internal';
+import type { Column, DeleteBatch, Row, StoredValue, Table } from '@perdure/core/internal';
 import type { Dialect } from '../dialect/dialect.js';
 import type { ListRenderer } from '../dialect/query-dialect.js';
 import type { Send, Statement } from '../sql/statement.js';
@@ -19,6 +19,8 @@ export class DeletePlan {
   readonly #single: string;
   readonly #aroundList: readonly string[];
   readonly #list: ListRenderer;
+  /** For rows that agree on the last of two columns, as on a version. A list of single values is quicker to search. */
+  readonly #byFirstColumn: { readonly aroundList: readonly string[]; readonly list: ListRenderer } | undefined;
 
   constructor(
     { table, match }: DeleteBatch,
@@ -32,6 +34,11 @@ export class DeletePlan {
     const { before, list, after } = queries.inList(match.map((column) => columnOperand(dialect, column)));
     this.#aroundList = composer.delete(syntax.tableName(table), before + LIST + after).split(LIST);
     this.#list = list;
+    if (match.length === 2) {
+      const first = queries.inList([columnOperand(dialect, match[0]!)]);
+      const where = `${matchRow(dialect, [match[1]!], 0)} and ${first.before}${LIST}${first.after}`;
+      this.#byFirstColumn = { aroundList: composer.delete(syntax.tableName(table), where).split(LIST), list: first.list };
+    }
 
     const selfReferences = table.foreignKeys.filter(({ target }) => target === table);
     const actsOnEachRow =
@@ -58,9 +65,7 @@ export class DeletePlan {
     if (rows.length === 1) return { sql: this.#single, bindings: this.#encoder.flat(rows), reusable: true, table };
 
     const bindings = new Bindings(this.dialect.placeholders);
-    const sql = this.#aroundList.join(
-      this.#list(this.#match.length === 1 ? rows.map((row) => row[0]!) : rows, bindings),
-    );
+    const sql = this.#render(rows, bindings);
     if (!this.#ordersRows) return { sql, bindings: bindings.values, reusable: bindings.reusable, table };
 
     const ranks = rows.map((_, rank) => {
@@ -69,5 +74,13 @@ export class DeletePlan {
     });
     const values = [...bindings.values, ...this.#encoder.flat(rows)];
     return { sql: `${sql} order by case ${ranks.join(' ')} end`, bindings: values, reusable: false, table };
+  }
+
+  #render(rows: readonly Row[], bindings: Bindings): string {
+    const firstCells = (): StoredValue[] => rows.map((row) => row[0]!);
+    if (!this.#byFirstColumn || rows.some((row) => row[1] !== rows[0]![1]))
+      return this.#aroundList.join(this.#list(this.#match.length === 1 ? firstCells() : rows, bindings));
+    bindings.add(this.#encoder.flat([rows[0]!])[1]);
+    return this.#byFirstColumn.aroundList.join(this.#byFirstColumn.list(firstCells(), bindings));
   }
 }

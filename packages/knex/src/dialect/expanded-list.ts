@@ -21,10 +21,10 @@ export function expandedList(
       if (list.length > LONGEST_PREPARED) bindings.reusable = false;
       // MariaDB reads the whole table for an update or a delete whose list has a single tuple.
       const length = Math.max(paddedLength(list.length), operands.length > 1 ? 2 : 1);
-      const items: string[] = [];
+      const items = new Array<string>(length);
       for (let position = 0; position < length; position++) {
         const item = list[Math.min(position, list.length - 1)]!;
-        items.push(operands.length === 1 ? bind(item, 0) : tuple((item as StoredValue[]).map(bind)));
+        items[position] = operands.length === 1 ? bind(item, 0) : tuple((item as StoredValue[]).map(bind));
       }
       return items.join(', ');
     },
