@@ -26,6 +26,17 @@ describeDatabases('the pool', { entities }, (db) => {
     expect(await storedNames(db)).toEqual(['a', 'b', 'c']);
   });
 
+  it('serves those who wait while a loop of calls would keep the only connection', async () => {
+    const orm = await db.openOrm({ pool: { max: 1 } });
+    const items = createRepository(orm, Item);
+    await items.count({});
+    const writing = orm.knex('item').insert({ name: 'waited', count: 0, version: 1 }).then();
+    let calls = 1;
+    while ((await items.count({})) === 0 && calls < 100) calls++;
+    await writing;
+    expect(calls).toBeLessThan(100);
+  });
+
   it('rolls back a transaction that a query on orm.knex left open, and warns', async () => {
     const warnings: string[] = [];
     const orm = await db.openOrm({ pool: { max: 1 }, onWarning: (message) => warnings.push(message) });

@@ -16,7 +16,8 @@ describeDatabases('prepared statements', { entities }, (db) => {
         await items.findPage({ name }, { page: 0, size: 1, sort: ['count'] });
         return items.select(['name', 'count'], { id });
       });
-    for (const name of ['first', 'again']) await use(name);
+    const readOutside = () => items.findAll({ name: 'first' });
+    for (const name of ['first', 'again']) await use(name).then(readOutside);
 
     const changes = {
       postgres: 'alter "name" type varchar(99), alter "count" type bigint, alter "id" type bigint, add "extra" int',
@@ -25,6 +26,7 @@ describeDatabases('prepared statements', { entities }, (db) => {
     };
     await db.sql(`alter table "item" ${changes[db.name]}`);
     expect(await use('after')).toEqual([{ name: 'after', count: 1 }]);
+    for (let run = 0; run < 3; run++) expect(await readOutside()).toMatchObject([{ name: 'first', count: 1 }]);
   });
 
   if (db.name === 'sqlite') return;
@@ -46,8 +48,7 @@ describeDatabases('prepared statements', { entities }, (db) => {
 
     const bits = (shape: number) =>
       [...shape.toString(2)].map((bit) => spec(Item, (i) => i.count[bit === '1' ? 'gt' : 'lt'](0)));
-    // PostgreSQL prepares a query when it comes for the second time.
-    for (let run = 2; run < 600; run++) await items.count(allOf(bits(run >> 1)));
+    for (let shape = 1; shape < 300; shape++) await items.count(allOf(bits(shape)));
     expect(await items.count({ count: 1 })).toBe(0);
     expect(await preparedCount(orm)).toBe(db.name === 'postgres' ? 256 : 100);
   });

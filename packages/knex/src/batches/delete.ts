@@ -37,7 +37,10 @@ export class DeletePlan {
     if (match.length === 2) {
       const first = queries.inList([columnOperand(dialect, match[0]!)]);
       const where = `${matchRow(dialect, [match[1]!], 0)} and ${first.before}${LIST}${first.after}`;
-      this.#byFirstColumn = { aroundList: composer.delete(syntax.tableName(table), where).split(LIST), list: first.list };
+      this.#byFirstColumn = {
+        aroundList: composer.delete(syntax.tableName(table), where).split(LIST),
+        list: first.list,
+      };
     }
 
     const selfReferences = table.foreignKeys.filter(({ target }) => target === table);

@@ -33,7 +33,8 @@ export class SqliteLink implements Link {
 
   #runNow(statement: Statement): RawResult {
     const { sql, reusable, native = false, wideIntegers = native } = statement;
-    const prepared = (reusable || sql === 'commit') && this.#prepared ? this.#prepared.get(sql) : this.database.prepare(sql);
+    const prepared =
+      (reusable || sql === 'commit') && this.#prepared ? this.#prepared.get(sql) : this.database.prepare(sql);
     const values = withIntegers(statement.bindings);
     if (!prepared.reader) return { rows: [], affected: prepared.run(values).changes, columns: [] };
     const rows = prepared.raw(true).safeIntegers(wideIntegers).all(values);
