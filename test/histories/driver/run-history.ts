@@ -133,6 +133,8 @@ async function runTransaction(
   ];
   model.rollBack();
   model.discover();
+  // Also those that only the failed flush had read.
+  for (const instance of model.inContext()) instance.outdated = true;
   user.say('} // rolled back');
   if (end !== 'rollback, save again') return undefined;
   return {

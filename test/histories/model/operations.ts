@@ -128,6 +128,8 @@ export function merge(model: Model, roots: Instance[]): Prediction {
       !member && twins.some((twin) => twin.edits.has(slot) && twin.edits.get(slot)!.after !== after);
     if ([...edits].some(differs)) errors.add('EntityStateError');
     if (!instance.has('label') && edits.size === 0 && !roots.includes(instance)) continue;
+    // A reference has no version, but a flush may have loaded a relation of it, which can then be edited.
+    if (isVersioned(kind) && !instance.has('version') && edits.size > 0) errors.add('ValidationError');
     // A flush may have deleted it through an instance that the user never saw.
     if (!row && model.levels[0].rows.has(label) && (isVersioned(kind) || edits.size > 0))
       errors.add('EntityStateError');

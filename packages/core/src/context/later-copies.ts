@@ -23,7 +23,8 @@ export function undoUpdateInCopies(
   for (const copy of [...departed, context.identityMap.get(type, key)]) {
     if (copy === record || copy?.type !== type || copy.snapshot[versionSlot] !== after[versionSlot]) continue;
     // Found once, since an edit that matches the value of an update in between would then look like none.
-    const edits = entryOf((context.editsInCopies ??= new Map()), copy, () =>
+    context.editsInCopies ??= new Map();
+    const edits = entryOf(context.editsInCopies, copy, () =>
       type.slots.filter((property) => isSlotEdited(copy, property)),
     );
     for (const property of type.slots) {

@@ -23,7 +23,7 @@ export interface RowView {
 export function relatedIn(context: PersistenceContext, toOne: ToOnePlan, row: Row, offset: number): object | null {
   const { property, typeAt } = toOne;
   if (toOne.keyAt.length === 1) {
-    const value = row[offset + toOne.keyAt[0]!]!;
+    const value = row[offset + toOne.keyAt[0]!] ?? null;
     const known = value !== null && context.identityMap.byRoot.get(property.target.root)?.get(hashValue(value));
     if (known) return known.instance;
   }
