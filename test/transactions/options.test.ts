@@ -56,6 +56,21 @@ describeDatabases('transaction options', { entities: library }, (db) => {
     ]);
   });
 
+  it('claims no rollback when a call without a transaction times out', async () => {
+    const controller = new AbortController();
+    const work = db.orm.transaction(
+      async (em) => {
+        em.persist(new Tag('a'));
+        await em.flush();
+        controller.abort('enough');
+        await never;
+      },
+      { propagation: 'supports', signal: controller.signal },
+    );
+    await expect(work).rejects.toMatchObject({ message: expect.stringContaining('its writes stay'), cause: 'enough' });
+    expect(await column(db, 'select id from tag')).toEqual(['a']);
+  });
+
   it('times out around a savepoint that never returns', async () => {
     await expect(
       db.orm.transaction(() => db.orm.transaction(() => never, { propagation: 'nested' }), { timeoutMs: 200 }),

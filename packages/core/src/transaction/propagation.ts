@@ -178,6 +178,15 @@ async function start<Result>(
   return result;
 }
 
+/** The deadline's own error speaks of a rollback. */
+function leftRunning({ cause }: TransactionError): TransactionError {
+  return new TransactionError(
+    'This call was given up by its timeoutMs or signal. It had no transaction, so its writes stay and its callback ' +
+      "may still be running. To stop and undo the work, use propagation 'required'.",
+    cause === undefined ? {} : { cause },
+  );
+}
+
 /** Each write commits by itself. What is still unwritten when the callback returns is flushed, in a transaction of its own. */
 function runWithout<Result>(
   host: Scope | undefined,
@@ -185,7 +194,10 @@ function runWithout<Result>(
 ): Promise<Result> {
   const work: Body<Result> = async (scope) => {
     const running = (async (): Promise<Result> => scope.enter(body))();
-    const result = await (deadline ? deadline.race(running) : running);
+    let expiry: TransactionError | undefined;
+    const result = await (deadline?.race(running, (error) => (expiry = error)) ?? running).catch((error: unknown) => {
+      throw expiry ? leftRunning(expiry) : error;
+    });
     if (!options.readOnly) await perform(scope, (operations) => operations.flush());
     return result;
   };
