@@ -33,6 +33,19 @@ describeDatabases('a child that changes hands between its persist and its insert
     expect(await teamsOfPlayers()).toEqual(['red', 'blue']);
   });
 
+  it('moves to a collection that takes it, although the parent that it names is removed', async () => {
+    const { blue } = await store();
+    await db.orm.transaction(async (em) => {
+      const team = await em.find(Team, blue.id, { load: ['players'] });
+      const bob = newPlayer('bob', { team });
+      team.players.push(bob);
+      em.persist(team);
+      em.persist(new Team('green')).players.push(bob);
+      em.remove(team);
+    });
+    expect(await teamsOfPlayers()).toEqual(['red', 'green']);
+  });
+
   it('is no orphan once it has been detached and persisted again by itself', async () => {
     await db.orm.transaction((em) => {
       const green = new Team('green');

@@ -123,8 +123,9 @@ function parentAtPersist(
   { addedBy }: Mentions,
   atPersist: HoldersAtPersist,
 ): EntityRecord | undefined {
-  const wasGivenOwn = own !== null && !child.snapshot[relation.slot];
-  if (addedBy.length < 2 && !(wasGivenOwn && addedBy.some((parent) => parent !== own))) return undefined;
+  // A removed parent adds nothing, so only the child's own side still names it.
+  const isOwnRival = own !== null && (!child.snapshot[relation.slot] || own.removal !== undefined);
+  if (addedBy.length < 2 && !(isOwnRival && addedBy.some((parent) => parent !== own))) return undefined;
   const holders = new Set(atPersist(relation.opposite!).get(child));
   // Sides that disagreed then have not moved it: they still disagree.
   if (ownAtPersist && holders.size > 0) holders.add(ownAtPersist);
