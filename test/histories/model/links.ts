@@ -60,7 +60,10 @@ export function applyLinks(model: Model, forecast: Forecast, relation: Relation)
       if (newcomers.length > 1) errors.add('EntityStateError');
       // A newcomer puts out the child that the parent is seen to have. One that is not seen makes the database refuse.
       const holder = model.current(parent);
-      const [seen] = holder ? model.labelsIn(holder, side) : [];
+      const [shown] = holder ? model.labelsIn(holder, side) : [];
+      // A child that was left out of the load, as it was removed then, counts as seen once it is persisted again.
+      const [stored] = linked(model.rows, parent, side);
+      const seen = holder?.has(side.property) && model.current(stored)?.revived ? stored : shown;
       if (newcomers.length > 0 && children.includes(seen) && !newcomers.includes(seen)) setParents(seen, []);
     }
   }
