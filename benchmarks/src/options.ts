@@ -12,7 +12,7 @@ export const resultsFolder = join(__dirname, '../results');
 const usage = `Usage: npm run bench -- [flags]
        npm run bench -- publish [results.json]    writes a run's figures into docs/performance.md
 
-  --quick              fewer rounds, smaller scaling checks, and only PostgreSQL unless --database is given
+  --quick              fewer rounds, no scaling check, and only PostgreSQL unless --database is given
   --database <list>    ${databaseNames.join(', ')}
   --contenders <list>  ${contenderNames.join(', ')}
   --workloads <list>   ${standardWorkloads.join(', ')},
@@ -83,6 +83,7 @@ export function parseOptions(args: string[]): Options {
   const urls = Object.fromEntries((values.url ?? []).map((url) => [databaseOf(url), url]));
   const defaultDatabases = Object.keys(urls).join() || (quick || profile ? 'postgres' : undefined);
   const picked = pick<string>('workloads', values.workloads, [...standardWorkloads, ...checkNames]);
+  const skipped = quick && values.workloads === undefined ? ['scaling'] : [];
   const rounds = count('rounds', values.rounds);
   const options: Options = {
     quick,
@@ -91,10 +92,10 @@ export function parseOptions(args: string[]): Options {
     databases: pick('database', values.database ?? defaultDatabases, databaseNames),
     contenders: pick('contenders', values.contenders ?? (profile ? 'perdure' : undefined), contenderNames),
     workloads: standardWorkloads.filter((name) => picked.includes(name)),
-    checks: checkNames.filter((name) => picked.includes(name)),
+    checks: checkNames.filter((name) => picked.includes(name) && !skipped.includes(name)),
     pace: {
       warmUps: quick ? 1 : 3,
-      minRounds: rounds ?? (quick ? 3 : 5),
+      minRounds: rounds ?? (quick ? 2 : 5),
       maxRounds: rounds ?? 18,
       seconds: count('seconds', values.seconds) ?? (quick ? 2 : 7),
     },
