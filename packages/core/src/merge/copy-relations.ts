@@ -109,7 +109,8 @@ export function repoint(
   if (isIdentical(members, managed)) return;
   // Another instance of a row that it had already is no new link.
   const known = record.snapshot[relation.slot];
-  if (Array.isArray(known)) record.snapshot[relation.slot] = (known as object[]).map(toManaged);
+  // In place, since `irregularPositions` knows a list by its array.
+  if (Array.isArray(known)) known.forEach((member: object, index) => (known[index] = toManaged(member)));
   else if (known === members[0]) record.snapshot[relation.slot] = managed[0];
   if (relation.kind === 'to-one') return context.journal.assign(record, relation, managed[0]);
   replaceMembers(record, relation, managed);
