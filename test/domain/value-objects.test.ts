@@ -212,6 +212,18 @@ describeDatabases('embeddables, elements and ordered lists', { entities }, (db) 
     expect(await db.sql('select product_id as name, place from featured order by place')).toEqual(expected);
   });
 
+  it('keeps the order of a list with gaps when a merge swaps a member for its managed instance', async () => {
+    const { id } = await store({ featured: ['a', 'b'].map((name) => new Product(name)) });
+    await db.sql('update featured set place = place + 5');
+    await db.orm.transaction(async (em) => {
+      const shop = (await em.find(Shop, id, { load: ALL }))!;
+      em.detach(shop.featured[0]);
+      shop.featured.push(new Product('c'));
+      await em.merge(shop);
+    });
+    expect(await column(db, 'select product_id from featured order by place')).toEqual(['a', 'b', 'c']);
+  });
+
   it('refuses an entity twice in an ordered list', async () => {
     const product = new Product('a');
     await expect(store({ featured: [product, product] })).rejects.toThrow(/holds one entity twice/);

@@ -20,5 +20,6 @@ export * from './support/lazy.js';
 export * from './support/limits.js';
 export * from './support/memoize.js';
 export * from './support/nearest-name.js';
+export * from './support/next-tick.js';
 export * from './support/tracing.js';
 export * as mini from './support/zod-mini.js';

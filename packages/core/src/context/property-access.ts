@@ -98,6 +98,13 @@ export function misfit(property: Relation | ElementsProperty, message: string): 
   return new ValidationError([{ entity: property.holder.name, path: property.path, message }]);
 }
 
+/** Puts other instances of the same rows into a snapshot. A list stays the array that `irregularPositions` knows. */
+export function swapInSnapshot({ snapshot }: EntityRecord, { slot }: Relation, swap: (member: object) => object): void {
+  const known = snapshot[slot];
+  if (Array.isArray(known)) known.forEach((member: object, index) => (known[index] = swap(member)));
+  else if (typeof known === 'object' && known !== null) snapshot[slot] = swap(known);
+}
+
 /** Changes a collection in place where it can, since the user may hold the array. */
 export function replaceMembers(
   record: EntityRecord,

@@ -33,7 +33,7 @@ export function makeInstance(
     if (property.kind === 'scalar') instance[property.name] = toValue(property, snapshot[property.slot] as StoredValue);
     else if (property.kind === 'embedded') instance[property.name] = buildValue(property, snapshot);
     else if (property.join.kind !== 'holder-columns') leaveUnloaded(context, record, property);
-    else if (tiedAtOnce(plan, property)) tie(context, record, tiedAtOnce(plan, property)!, row, offset);
+    else if (plan.tiedAtOnce.has(property)) tie(context, record, plan.tiedAtOnce.get(property)!, row, offset);
     // This keeps the properties in mapping order. A setter of the class's own is spared the null.
     else if (!plan.type.create) instance[property.name] = null;
   }
@@ -53,10 +53,6 @@ export function tie(
   writeSlot(record, toOne.property, related);
 }
 
-function tiedAtOnce({ toOnes, tiedLater }: RowPlan, property: Property): ToOnePlan | undefined {
-  return toOnes.find((toOne) => toOne.property === property && !tiedLater.includes(toOne));
-}
-
 /** The steps of `makeInstance`, with its loops unrolled. */
 function generateMaker(plan: RowPlan): InstanceMaker | undefined {
   const code = new GeneratedCode();
@@ -71,7 +67,7 @@ function generateMaker(plan: RowPlan): InstanceMaker | undefined {
     if (property.kind === 'scalar')
       return `${field} = ${property.type.plain ? cell : `${use(toValue)}(${use(property)}, ${cell})`};`;
     if (property.join.kind !== 'holder-columns') return `${use(leaveUnloaded)}(context, record, ${use(property)});`;
-    const toOne = tiedAtOnce(plan, property);
+    const toOne = plan.tiedAtOnce.get(property);
     if (toOne) return `${field} = ${cell} = ${use(relatedIn)}(context, ${use(toOne)}, row, offset);`;
     return plan.type.create ? '' : `${field} = null;`;
   };

@@ -1,7 +1,7 @@
 import { notFoundError } from '../context/describe.js';
 import { recordOf, UNLOADED, type EntityRecord } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
-import { membersOf, readSlot, replaceMembers, writeSlot } from '../context/property-access.js';
+import { membersOf, readSlot, replaceMembers, swapInSnapshot, writeSlot } from '../context/property-access.js';
 import { recordFor } from '../context/references.js';
 import type { Workspace } from '../context/workspace.js';
 import type { Relation } from '../metamodel/entity-type.js';
@@ -88,10 +88,7 @@ function swapMembers(holder: EntityRecord, relation: Relation, swap: (member: ob
   const members = membersOf(relation, readSlot(holder, relation)).map(swap);
   if (relation.kind === 'to-many') replaceMembers(holder, relation, members);
   else writeSlot(holder, relation, members[0] ?? null);
-  if (!holder.stored) return;
-  const known = holder.snapshot[relation.slot];
-  if (Array.isArray(known)) known.forEach((member: object, index) => (known[index] = swap(member)));
-  else if (known) holder.snapshot[relation.slot] = swap(known);
+  if (holder.stored) swapInSnapshot(holder, relation, swap);
 }
 
 /** Reads again the collections that these records had loaded before their rows were refreshed. */

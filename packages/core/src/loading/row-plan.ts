@@ -24,6 +24,7 @@ export interface RowPlan {
   readonly toOnes: readonly ToOnePlan[];
   /** Those that may refer to a later row of the same result, which then needs no reference. */
   readonly tiedLater: readonly ToOnePlan[];
+  readonly tiedAtOnce: ReadonlyMap<Property, ToOnePlan>;
   readonly blankSnapshot: readonly unknown[];
   /** How many instances were made before there was a `maker`. */
   made: number;
@@ -82,6 +83,7 @@ function planFor(selected: EntityType, type: EntityType): RowPlan {
     scalars: type.scalars.map((property) => ({ property, at: positions.get(property.column ?? property)! })),
     toOnes,
     tiedLater,
+    tiedAtOnce: new Map(toOnes.filter((toOne) => !tiedLater.includes(toOne)).map((toOne) => [toOne.property, toOne])),
     blankSnapshot: type.slots.map(() => UNLOADED),
     made: 0,
     maker: undefined,

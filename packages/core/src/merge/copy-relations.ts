@@ -4,7 +4,7 @@ import { isIdentical, isOrdered, relationMatches } from '../context/edits.js';
 import { isKnown, type EntityRecord } from '../context/entity-record.js';
 import { revealMember } from '../context/hidden-members.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
-import { membersOf, readSlot, replaceMembers, writeSlot } from '../context/property-access.js';
+import { membersOf, readSlot, replaceMembers, swapInSnapshot, writeSlot } from '../context/property-access.js';
 import { knownRecord, rowIdentity } from '../context/references.js';
 import type { Relation } from '../metamodel/entity-type.js';
 import { hasOtherParent } from './merge-graph.js';
@@ -108,10 +108,7 @@ export function repoint(
   const managed = members.map(toManaged);
   if (isIdentical(members, managed)) return;
   // Another instance of a row that it had already is no new link.
-  const known = record.snapshot[relation.slot];
-  // In place, since `irregularPositions` knows a list by its array.
-  if (Array.isArray(known)) known.forEach((member: object, index) => (known[index] = toManaged(member)));
-  else if (known === members[0]) record.snapshot[relation.slot] = managed[0];
+  swapInSnapshot(record, relation, toManaged);
   if (relation.kind === 'to-one') return context.journal.assign(record, relation, managed[0]);
   replaceMembers(record, relation, managed);
   context.journal.onUndo(() => {

@@ -6,6 +6,7 @@ import type { EntityType } from '../metamodel/entity-type.js';
 import type { Key } from '../metamodel/value-type.js';
 import type { LoadTree } from '../query/load-tree.js';
 import { append, groupBy } from '../support/collections.js';
+import { nextTick } from '../support/next-tick.js';
 import type { Scope } from './scope.js';
 
 interface Find {
@@ -21,9 +22,6 @@ interface Load {
   /** A reference whose row does not exist fails only the call that asked for it. */
   missing: EntityRecord | undefined;
 }
-
-/** Taken now, since fake timers in a user's tests replace it. */
-const nextTick = process.nextTick.bind(process);
 
 const RESOLVED = Promise.resolve();
 

@@ -1,5 +1,4 @@
-/** Taken now, since fake timers in a user's tests replace it. */
-const nextTick = process.nextTick.bind(process);
+import { nextTick } from '@perdure/core/internal';
 
 /**
  * Keeps connections that have just been given back until the end of the tick. Code that awaits one statement and

@@ -96,8 +96,7 @@ export class LinkWrites {
 
   #detachAll(record: EntityRecord): void {
     for (const { columns, property } of attachmentsIn(this.#context.metamodel)(record.type)) {
-      let batch = this.#detaching.get(columns);
-      if (!batch) this.#detaching.set(columns, (batch = this.#batch('delete', NONE, columns)));
+      const batch = entryOf(this.#detaching, columns, () => this.#batch('delete', NONE, columns));
       batch.rows.push(record.key!);
       if (!property || !isKnown(record.snapshot[property.slot])) batch.unloaded.push(record);
     }

@@ -2,6 +2,7 @@ import { recordOf, type EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
 import { readSlot } from '../../context/property-access.js';
 import type { Relation } from '../../metamodel/entity-type.js';
+import { entryOf } from '../../support/collections.js';
 import { isInMemory } from './fix-ups.js';
 
 /**
@@ -51,8 +52,7 @@ function confirmMembers(
   confirmed: Map<Relation, Set<EntityRecord>>,
 ): boolean {
   if (relation.join.kind !== 'target-columns') return false;
-  let children = confirmed.get(relation);
-  if (!children) confirmed.set(relation, (children = new Set()));
+  const children = entryOf(confirmed, relation, () => new Set());
   for (const member of members) {
     const child = stayingRecord(context, relation, member);
     if (!child || child.stored || readSlot(child, relation.opposite!) !== holder.instance) return false;

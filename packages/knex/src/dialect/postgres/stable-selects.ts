@@ -11,8 +11,8 @@ const UNCAST_TYPES: readonly number[] = [BOOLEAN, BYTES, INET, PADDED_CHAR];
 
 /**
  * A prepared statement fails once the type of its result changes, as it does when a column is widened, and takes its
- * transaction with it. So in a transaction a select is prepared inside another that gives text. Only the server knows which columns
- * may be cast, so the first run of each is not prepared.
+ * transaction with it. So in a transaction a select is prepared inside another that gives text. Only the server knows
+ * which columns may be cast, so the first run of each is not prepared.
  */
 export class StableSelects {
   readonly #wrapped = new BoundedCache<string, string>(MAX_SELECTS);
