@@ -7,7 +7,7 @@ import { largeModel } from './lib/large-model.mjs';
 import { linkedProject, userSettings } from './lib/linked-project.mjs';
 
 const SIZE = { entities: 100, methodsEach: 5 };
-const BUDGET = 550_000;
+const BUDGET = 500_000;
 
 const project = linkedProject();
 writeFileSync(join(project, 'model.mts'), largeModel(SIZE));

@@ -35,15 +35,16 @@ type MemberOrSelf<Value> = Value extends readonly (infer Member)[] ? Member : Va
  * What a property looks like to the compiler, which does not see the mapping: embeddables, JSON objects and values of
  * custom types pass for `'to-one'`, and element collections and array columns for `'to-many'`.
  */
+// `Present` keeps a union whole. Wrapping it in a tuple as well would cost the compiler all of `Array` for each type.
 export type KindOf<Value> = 0 extends 1 & Value
   ? 'value'
-  : [Present<Value>] extends [Scalar]
+  : Present<Value> extends Scalar
     ? 'value'
-    : [Present<Value>] extends [readonly unknown[]]
+    : Present<Value> extends readonly unknown[]
       ? 'to-many'
-      : [Present<Value>] extends [(...args: never[]) => unknown]
+      : Present<Value> extends (...args: never[]) => unknown
         ? 'method'
-        : [Present<Value>] extends [object]
+        : Present<Value> extends object
           ? 'to-one'
           : 'value';
 

@@ -4,22 +4,16 @@ import type { DataKeys, Present, Scalar } from '@perdure/core/internal';
 export interface Vocabulary<Holder> {
   /** The properties as a name spells them. */
   readonly words: Capitalize<DataKeys<Holder>>;
-  readonly index: ByInitial<Capitalize<DataKeys<Holder>>>;
 }
 
 export type ValueOf<Holder, Word> = Holder[(Word | Uncapitalize<Word & string>) & keyof Holder];
 
-/** The words by their first letter. Trying every word at every place would be most of the compiler's work. */
-export type ByInitial<Words extends string> = WithKeptKeys<{
-  [Word in Words as Word extends `${infer Initial}${string}` ? Initial : never]: Word;
-}>;
-
-/** The keys of a mapped type that has an `as` are worked out anew for every `keyof`. Those of its copy are not. */
-type WithKeptKeys<Mapped> = { [Key in keyof Mapped]: Mapped[Key] };
-
-/** The words of a `ByInitial` that the text starts with. */
-export type WordsAt<Index, Text> = Text extends `${infer Initial extends keyof Index & string}${string}`
-  ? Starting<Index[Initial], Text>
+/**
+ * The words that the text starts with. Trying every word at every place would be most of the compiler's work, so an
+ * intersection, which costs it far less, first drops those with another initial.
+ */
+export type WordsAt<Words, Text> = Text extends `${infer Initial}${string}`
+  ? Starting<Words & `${Initial}${string}`, Text>
   : never;
 
 type Starting<Word, Text> = Word extends string ? (Text extends `${Word}${string}` ? Word : never) : never;

@@ -69,7 +69,7 @@ type Later<Text, Part, Holder, Via, Args, Back> = OtherWords<
   Part,
   Holder,
   Via,
-  WordsAt<Vocabulary<Holder>['index'], Text>,
+  WordsAt<Vocabulary<Holder>['words'], Text>,
   Args,
   Back
 >;
@@ -83,7 +83,7 @@ type AtProperty<
   Args,
   Back,
   Best extends AnyStuck,
-  Words = WordsAt<Vocabulary<Holder>['index'], Text>,
+  Words = WordsAt<Vocabulary<Holder>['words'], Text>,
   Word = Longest<Words>,
 > = [Word] extends [never]
   ? GoBack<Query, Back, Further<Best, Text, Holder, never>>

@@ -1,5 +1,5 @@
 import type { IGNORE_CASE, KeywordName, VERBS } from '../grammar.js';
-import type { ByInitial, WordsAt } from './fields.js';
+import type { WordsAt } from './fields.js';
 
 type Verbs = typeof VERBS;
 type IgnoreCase = (typeof IGNORE_CASE)[number];
@@ -43,7 +43,7 @@ export type EndingOf<Text> = OrFalse<KeywordIn<Text extends `Is${infer Rest}` ? 
 
 type OrFalse<Found> = [Found] extends [never] ? false : Found;
 
-type KeywordIn<Text, Words = WordsAt<ByInitial<KeywordName>, Text>> = [Words] extends [never]
+type KeywordIn<Text, Words = WordsAt<KeywordName, Text>> = [Words] extends [never]
   ? AfterKeyword<'Equals', Text>
   : AfterEach<Words, Text>;
 
