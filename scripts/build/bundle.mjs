@@ -36,7 +36,18 @@ export async function bundlePackage({ folder }) {
   const lines = [...modules].sort().map((name) => `export * as ${exportName(name)} from './${name}.js';`);
   const stdin = { contents: lines.join('\n'), resolveDir: source, sourcefile: 'bundle.js' };
   const { outputFiles, metafile } = await build({ ...BUNDLED, stdin, plugins: [zodPlugin] });
-  return [...files, { path: join(folder, 'dist/bundle.js'), text: outputFiles[0].text + licenceNotices(metafile) }];
+  const text = requireEachOnce(outputFiles[0].text) + licenceNotices(metafile);
+  return [...files, { path: join(folder, 'dist/bundle.js'), text }];
+}
+
+/** esbuild writes a `require` for each file that imports a package, and Node resolves the package anew for each. */
+function requireEachOnce(code) {
+  const variables = new Map();
+  return code.replace(/^var (\w+) = require\(("[^"]+")\);$/gm, (line, variable, name) => {
+    if (variables.has(name)) return `var ${variable} = ${variables.get(name)};`;
+    variables.set(name, variable);
+    return line;
+  });
 }
 
 function exportName(module) {
