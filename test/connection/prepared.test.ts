@@ -61,6 +61,18 @@ describeDatabases('prepared statements', { entities }, (db) => {
 
   if (db.name !== 'postgres') return;
 
+  it.each([
+    [200, true],
+    [201, false],
+  ])('cover a select of %i rows in a transaction: %s', async (rows, isPrepared) => {
+    const orm = await db.openOrm({ pool: { max: 1 } });
+    const items = createRepository(orm, Item);
+    await items.saveAll(Array.from({ length: rows }, (_, index) => new Item(`item ${index}`)));
+    const before = await preparedCount(orm);
+    for (let run = 0; run < 2; run++) expect(await orm.transaction(() => items.findAll())).toHaveLength(rows);
+    expect((await preparedCount(orm)) - before).toBe(isPrepared ? 1 : 0);
+  });
+
   it('turn themselves off behind a proxy that, as a pooler does, gives a process id of its own', async () => {
     const url = new URL(db.url);
     const { hostname, port } = url;

@@ -8,7 +8,7 @@ import type { CascadedMembers } from './cascaded-members.js';
 import type { EntityRecord, Removal } from './entity-record.js';
 import { revealMember, type Hiding } from './hidden-members.js';
 import { IdentityMap } from './identity-map.js';
-import { Journal } from './journal.js';
+import { Journal, type Step } from './journal.js';
 import { writeSlot } from './property-access.js';
 
 /** A detached instance whose changes were copied onto a managed one. */
@@ -22,6 +22,23 @@ export interface Merged {
 export interface Awaited {
   readonly properties: ReadonlySet<Property>;
   readonly records: EntityRecord[];
+}
+
+class Deletion implements Step {
+  /** Undoing it also changes the context, and the collections that hid the row. */
+  readonly record = undefined;
+
+  constructor(
+    private readonly context: PersistenceContext,
+    private readonly deleted: EntityRecord,
+  ) {}
+
+  undo(): void {
+    const { context, deleted } = this;
+    deleted.stored = true;
+    context.deleted.delete(deleted);
+    if (deleted.context === context) context.unmarkRemoved(deleted);
+  }
 }
 
 /** The instances that one unit of work manages, and what it has still to write or may have to undo. */
@@ -112,11 +129,7 @@ export class PersistenceContext {
     record.stored = false;
     this.removals.delete(record);
     this.deleted.add(record);
-    this.journal.onUndo(() => {
-      record.stored = true;
-      this.deleted.delete(record);
-      if (record.context === this) this.unmarkRemoved(record);
-    });
+    this.journal.add(new Deletion(this, record));
   }
 
   /** Takes a record out of the context: detached if it has or had a row, and else new again. */

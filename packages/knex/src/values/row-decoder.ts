@@ -13,7 +13,9 @@ export interface CellDecoder {
 export function decodeRows(rows: unknown[][], cells: readonly CellDecoder[], metamodel: Metamodel): Row[] {
   for (const { position, decode, origin } of cells) {
     try {
-      for (const row of rows) {
+      // eslint-disable-next-line @typescript-eslint/prefer-for-of -- an iterator here makes an object for each cell
+      for (let index = 0; index < rows.length; index++) {
+        const row = rows[index]!;
         const raw = row[position];
         if (raw !== null) row[position] = decode(raw);
       }

@@ -30,17 +30,20 @@ export function parseTimestamp(raw: unknown): number | undefined {
   return /^-?\d+(?:\.\d+)?$/.test(raw) ? fromNumber(Number(raw)) : undefined;
 }
 
+const ZERO = 48;
+const digitAt = (text: string, at: number): number => text.charCodeAt(at) - ZERO;
+const pairAt = (text: string, at: number): number => digitAt(text, at) * 10 + digitAt(text, at + 1);
+
 function fromUsualText(text: string): number {
-  const digit = (at: number): number => text.charCodeAt(at) - 48;
-  const pair = (at: number): number => digit(at) * 10 + digit(at + 1);
   let millisecond = 0;
   if (text.length > 19 && text[19] === '.') {
     // A `+` fails the test for a digit.
     const end = Math.min(text.length, 23);
-    for (let at = 20, weight = 100; at < end && digit(at) >= 0; at++, weight /= 10) millisecond += digit(at) * weight;
+    for (let at = 20, weight = 100; at < end && digitAt(text, at) >= 0; at++, weight /= 10)
+      millisecond += digitAt(text, at) * weight;
   }
-  const days = daysSinceEpoch(pair(0) * 100 + pair(2), pair(5), pair(8));
-  return days * DAY + ((pair(11) * 60 + pair(14)) * 60 + pair(17)) * 1000 + millisecond;
+  const days = daysSinceEpoch(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8));
+  return days * DAY + ((pairAt(text, 11) * 60 + pairAt(text, 14)) * 60 + pairAt(text, 17)) * 1000 + millisecond;
 }
 
 /** For years from 1. Counted from March, a year has its leap day last and months of 153 days in each five. */
@@ -85,18 +88,26 @@ function isInRange(milliseconds: number): boolean {
 
 /** `2024-03-10 13:05:00` in UTC, with `.123` unless that is zero. Such texts sort as their instants do. */
 function formatTimestamp(milliseconds: number, finerDigits = ''): string {
-  // By hand, as toISOString takes several times as long.
-  const date = new Date(milliseconds);
-  const day = `${padded(date.getUTCFullYear(), 4)}-${TWO_DIGITS[date.getUTCMonth() + 1]!}-${TWO_DIGITS[date.getUTCDate()]!}`;
-  const time = `${TWO_DIGITS[date.getUTCHours()]!}:${TWO_DIGITS[date.getUTCMinutes()]!}:${TWO_DIGITS[date.getUTCSeconds()]!}`;
-  const fraction = date.getUTCMilliseconds();
-  return fraction === 0 && finerDigits === ''
-    ? `${day} ${time}`
-    : `${day} ${time}.${padded(fraction, 3)}${finerDigits}`;
+  scratchDate.setTime(milliseconds);
+  putDigits(scratchDate.getUTCFullYear(), 0, 4);
+  putDigits(scratchDate.getUTCMonth() + 1, 5, 7);
+  putDigits(scratchDate.getUTCDate(), 8, 10);
+  putDigits(scratchDate.getUTCHours(), 11, 13);
+  putDigits(scratchDate.getUTCMinutes(), 14, 16);
+  putDigits(scratchDate.getUTCSeconds(), 17, 19);
+  const fraction = scratchDate.getUTCMilliseconds();
+  putDigits(fraction, 20, 23);
+  const text = String.fromCharCode(...scratchCodes);
+  return fraction === 0 && finerDigits === '' ? text.slice(0, 19) : text + finerDigits;
 }
 
-const padded = (value: number, width: number): string => String(value).padStart(width, '0');
-const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => padded(value, 2));
+// toISOString takes several times as long, and joining pieces of text leaves ten objects to collect for each value.
+const scratchDate = new Date(0);
+const scratchCodes = Array.from('0000-00-00 00:00:00.000', (character) => character.charCodeAt(0));
+
+function putDigits(value: number, start: number, end: number): void {
+  for (let at = end - 1, rest = value; at >= start; at--, rest = (rest / 10) | 0) scratchCodes[at] = ZERO + (rest % 10);
+}
 
 /** As `formatTimestamp`, with the digits beyond milliseconds. What has no such form stays as it is. */
 export function exactTimestamp(raw: unknown): string | undefined {

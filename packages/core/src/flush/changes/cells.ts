@@ -30,9 +30,10 @@ export function resolveInPlace(cells: Cell[]): StoredValue[] {
   return cells as StoredValue[];
 }
 
-/** Works out the columns of rows from their snapshots. */
+/** Works out the columns of rows from their snapshots. It runs for every row, so it makes no closures. */
 export class Cells {
-  #changes: Map<EntityRecord, Change> | undefined;
+  #indexed: Map<EntityRecord, Change> | undefined;
+  #indexedUpTo = 0;
 
   constructor(
     readonly context: PersistenceContext,
@@ -42,11 +43,15 @@ export class Cells {
   /** The insert or the delete of a record, if this flush has one. */
   changeOf(record: EntityRecord): Change | undefined {
     if (record.stored && !record.removal) return undefined;
-    if (!this.#changes) {
-      this.#changes = new Map();
-      for (const change of this.changes) this.#changes.set(change.record, change);
+    // Usually all that is asked for is the parent of some children, and parents come first.
+    const indexed = (this.#indexed ??= new Map<EntityRecord, Change>());
+    let found = indexed.get(record);
+    while (!found && this.#indexedUpTo < this.changes.length) {
+      const change = this.changes[this.#indexedUpTo++]!;
+      indexed.set(change.record, change);
+      if (change.record === record) found = change;
     }
-    return this.#changes.get(record);
+    return found;
   }
 
   keyOf(record: EntityRecord): readonly Cell[] {
@@ -57,11 +62,21 @@ export class Cells {
   /** It recurses only as deep as keys are nested in the mapping. */
   keyFor(change: Change): readonly Cell[] {
     if (change.kind !== 'insert') return change.record.key!;
-    return (change.key ??= tablePlans(change.record.type)[0]!.keyColumns.map(({ sources }) => {
+    if (change.key) return change.key;
+    const { keyColumns } = tablePlans(change.record.type)[0]!;
+    const key = new Array<Cell>(keyColumns.length);
+    for (let index = 0; index < key.length; index++) {
       let cell: Cell | undefined;
-      for (const source of sources) cell ??= this.#fromSource(source, change.after);
-      return cell ?? new PendingId();
-    }));
+      for (const source of keyColumns[index]!.sources) cell ??= this.#fromSource(source, change.after);
+      key[index] = cell ?? new PendingId();
+    }
+    return (change.key = key);
+  }
+
+  ofAll(record: EntityRecord, plans: readonly ColumnPlan[], snapshot: readonly unknown[]): (Cell | undefined)[] {
+    const cells = new Array<Cell | undefined>(plans.length);
+    for (let index = 0; index < plans.length; index++) cells[index] = this.of(record, plans[index]!, snapshot);
+    return cells;
   }
 
   /** Undefined where the snapshot does not say: the database fills the column, or it has not been read. */

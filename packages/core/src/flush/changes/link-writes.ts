@@ -78,7 +78,8 @@ export class LinkWrites {
     const { kind, record } = change;
     if (kind === 'delete') return this.#detachAll(record);
     for (const property of kind === 'insert' ? record.type.slots : change.changed) {
-      if (!isKnown(change.after[property.slot])) continue;
+      const entry = change.after[property.slot];
+      if (!isKnown(entry) || (kind === 'insert' && Array.isArray(entry) && entry.length === 0)) continue;
       if (property.kind === 'elements') this.#writeElements(change, property);
       else if (property.kind === 'to-many' && property.join.kind === 'link-table' && property.owning) {
         this.#writeLinks(change, property, property.join);
@@ -104,7 +105,6 @@ export class LinkWrites {
 
   #writeLinks({ record, before, after }: Change, relation: ToManyProperty, join: LinkTable): void {
     const known = before[relation.slot];
-    if (known === undefined && (after[relation.slot] as object[]).length === 0) return;
     const now = recordsFor(this.#context, relation, membersOf(relation, after[relation.slot]));
     const earlier = recordsFor(this.#context, relation, membersOf(relation, known));
     const { added, dropped } = difference(now, earlier);

@@ -4,6 +4,7 @@ import { NONE, readSlot } from '../../context/property-access.js';
 import { storedVersion } from '../../merge/find-targets.js';
 import type { Column } from '../../metamodel/table.js';
 import type { StoredValue } from '../../metamodel/value-type.js';
+import { defined } from '../../support/collections.js';
 import { PendingId, type Cell, type Cells } from './cells.js';
 import type { Change } from './change.js';
 import { tablePlans, updatedColumns, type TablePlan } from './column-plan.js';
@@ -30,8 +31,8 @@ export function rowWritesOf(change: Change, cells: Cells): readonly RowWrite[] {
   const key = cells.keyFor(change);
   const build = kind === 'insert' ? insertInto : kind === 'update' ? update : deleteFrom;
   const plans = tablePlans(record.type);
-  const writes =
-    plans.length === 1 ? [build(plans[0]!, change, key, cells)] : plans.map((plan) => build(plan, change, key, cells));
+  const writes = new Array<RowWrite>(plans.length);
+  for (let index = 0; index < plans.length; index++) writes[index] = build(plans[index]!, change, key, cells);
   return kind === 'update' && !writes.every(setsColumns) ? writes.filter(setsColumns) : writes;
 }
 
@@ -45,18 +46,22 @@ function insertInto(plan: TablePlan, change: Change, key: readonly Cell[], sourc
   const generates =
     plan.table === record.type.tables[0] && record.type.key.generator && id instanceof PendingId ? id : undefined;
   const listed = generates ? plan.withoutKey : plan.all;
-  const cells = listed.plans.map((columnPlan) => source.of(record, columnPlan, after));
-  const isComplete = !cells.includes(undefined);
+  const cells = source.ofAll(record, listed.plans, after);
+  const given = defined(cells);
   return {
     kind: 'insert',
     change,
     plan,
     key,
-    columns: isComplete ? listed.columns : listed.columns.filter((_, index) => cells[index] !== undefined),
-    cells: isComplete ? (cells as Cell[]) : cells.filter((cell) => cell !== undefined),
+    columns: given === cells ? listed.columns : whereGiven(listed.columns, cells),
+    cells: given,
     version: undefined,
     generates,
   };
+}
+
+function whereGiven(columns: readonly Column[], cells: readonly (Cell | undefined)[]): Column[] {
+  return columns.filter((_, index) => cells[index] !== undefined);
 }
 
 function update(plan: TablePlan, change: Change, key: readonly Cell[], source: Cells): RowWrite {
