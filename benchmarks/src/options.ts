@@ -7,6 +7,9 @@ import { standardWorkloads, type WorkloadName } from './workloads.js';
 const checkNames = ['heap', 'cold-start', 'scaling'] as const;
 type CheckName = (typeof checkNames)[number];
 
+/** V8 goes on optimizing for several thousand calls, and a round of a short workload makes a few hundred. */
+const WARM_UPS = 15;
+
 export const resultsFolder = join(__dirname, '../results');
 
 const usage = `Usage: npm run bench -- [flags]
@@ -19,8 +22,9 @@ const usage = `Usage: npm run bench -- [flags]
                        ${checkNames.join(', ')}
   --url <url>          use this server, in a database that is made and dropped; sqlite:<folder> says where the file
                        goes. It can be repeated, and picks the databases unless --database is given.
+  --warm-ups <n>       this many rounds before the timed ones
   --rounds <n>         exactly this many timed rounds, however long they take
-  --seconds <n>        the time after which a workload starts no more rounds
+  --seconds <n>        the time after which a workload starts no more timed rounds
   --profile            write a CPU profile of the one contender and workload that the flags pick
   --out <folder>       where results.json, chart.svg and profiles go (benchmarks/results)
   --no-build           use Perdure and the contenders as they were last built`;
@@ -67,6 +71,7 @@ export function parseOptions(args: string[]): Options {
       contenders: text,
       workloads: text,
       url: { ...text, multiple: true },
+      'warm-ups': text,
       rounds: text,
       seconds: text,
       profile: flag,
@@ -94,10 +99,10 @@ export function parseOptions(args: string[]): Options {
     workloads: standardWorkloads.filter((name) => picked.includes(name)),
     checks: checkNames.filter((name) => picked.includes(name) && !skipped.includes(name)),
     pace: {
-      warmUps: quick ? 1 : 3,
+      warmUps: count('warm-ups', values['warm-ups']) ?? (quick ? 1 : WARM_UPS),
       minRounds: rounds ?? (quick ? 2 : 5),
       maxRounds: rounds ?? 18,
-      seconds: count('seconds', values.seconds) ?? (quick ? 2 : 7),
+      seconds: count('seconds', values.seconds) ?? (quick ? 1 : 7),
     },
     out: resolve(process.env.INIT_CWD ?? '.', values.out ?? resultsFolder),
   };

@@ -8,7 +8,7 @@ export interface Pace {
   readonly warmUps: number;
   readonly minRounds: number;
   readonly maxRounds: number;
-  /** Once `minRounds` are done, no round starts that would end later than this after the first warm-up began. */
+  /** Once `minRounds` are done, no round starts that would end later than this after the warm-up. */
   readonly seconds: number;
 }
 
@@ -37,12 +37,13 @@ export async function runRounds(lanes: readonly Lane[], workload: WorkloadName, 
   const { writes } = workloads[workload];
   const timings = lanes.map((): Timing => ({ wallMs: [], cpuMs: [], checksums: {} }));
   const referee = new Referee(workload);
-  const deadline = performance.now() + pace.seconds * 1000;
+  let deadline = Infinity;
   let lastRoundMs = 0;
 
   for (let round = 0; round < pace.warmUps + pace.maxRounds; round++) {
     const start = performance.now();
     const counted = round - pace.warmUps;
+    if (counted === 0) deadline = start + pace.seconds * 1000;
     if (counted >= pace.minRounds && start + lastRoundMs > deadline) break;
     for (const index of orderOf(round, lanes.length)) {
       const lane = lanes[index]!;
