@@ -13,7 +13,7 @@ export interface CellDecoder {
 export function decodeRows(rows: unknown[][], cells: readonly CellDecoder[], metamodel: Metamodel): Row[] {
   for (const { position, decode, origin } of cells) {
     try {
-      // eslint-disable-next-line @typescript-eslint/prefer-for-of -- an iterator here makes an object for each cell
+      // An iterator here would make an object for each cell.
       for (let index = 0; index < rows.length; index++) {
         const row = rows[index]!;
         const raw = row[position];
