@@ -56,6 +56,14 @@ describeDatabases('large writes and lists', { entities: all }, (db) => {
     }
   });
 
+  it('deletes rows of different versions together, each by its own', async () => {
+    const items = createRepository(db.orm, Item);
+    await items.saveAll(['a', 'b', 'c'].map((name) => new Item(name)));
+    await db.sql(`update "item" set "version" = 2 where "name" = 'b'`);
+    await items.deleteAll(await items.findAll((item) => item.name.in(['a', 'b'])));
+    expect(await db.sql('select "name" from "item"')).toEqual([{ name: 'c' }]);
+  });
+
   it('splits wide rows within the limit on parameters', async () => {
     const fill = (wide: Wide, value: number) =>
       Object.assign(wide, Object.fromEntries(wideFields.map((name) => [name, value])));

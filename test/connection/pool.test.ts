@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { createRepository, type Orm } from 'perdure';
-import { describeDatabases } from '../support/index.js';
+import { describeDatabases, eventually } from '../support/index.js';
 import { entities, gate, Item, storedNames } from './model.js';
 
 const waitsForEver = { code: 'TRANSACTION', message: expect.stringContaining('for ever') };
@@ -35,6 +35,22 @@ describeDatabases('the pool', { entities }, (db) => {
     while ((await items.count({})) === 0 && calls < 100) calls++;
     await writing;
     expect(calls).toBeLessThan(100);
+  });
+
+  it('serves one who began to wait while the only connection was in use', async () => {
+    const orm = await db.openOrm({ pool: { max: 1 } });
+    const items = createRepository(orm, Item);
+    const [begun, done] = [gate(), gate()];
+    const loop = (async () => {
+      await orm.transaction(() => (begun.open(), done.opened));
+      return items.count({});
+    })();
+    await begun.opened;
+    const writing = orm.knex('item').insert({ name: 'waited', count: 0, version: 1 }).then();
+    await eventually(() => expect(orm.knex.client.pool.numPendingAcquires()).toBe(1));
+    done.open();
+    expect(await loop).toBe(1);
+    await writing;
   });
 
   it('rolls back a transaction that a query on orm.knex left open, and warns', async () => {

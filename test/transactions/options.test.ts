@@ -119,6 +119,22 @@ describeDatabases('transaction options', { entities: library }, (db) => {
     ]);
   });
 
+  it('goes on retrying while the ORM waits to close', async () => {
+    const { id } = await storeAuthor(db, 'Ada');
+    const orm = await db.openOrm();
+    let attempts = 0;
+    const work = orm.transaction(
+      async (em) => {
+        const author = await em.find(Author, id);
+        if (++attempts === 1) await orm.withKnex((knex) => knex('author').increment('version'));
+        author.age += 1;
+      },
+      { retries: 1 },
+    );
+    await Promise.all([work, orm.close()]);
+    expect([attempts, await column(db, 'select age from author')]).toEqual([2, [31]]);
+  });
+
   it('retries in a shared context', async () => {
     const { id } = await storeAuthor(db, 'Ada');
     await db.orm.withContext(async (em) => {
