@@ -47,7 +47,8 @@ if (publishes) {
   installPostgresLinks();
   installPeers();
   const isBuilt = existsSync(join(modules, 'perdure')) && existsSync(join(here, 'dist'));
-  if (!(flags.includes('--no-build') && isBuilt) && !flags.includes('--help')) build();
+  const skipsBuild = flags.includes('--help') || (flags.includes('--no-build') && isBuilt);
+  if (!skipsBuild) build();
   const node22 = join(modules, 'node/bin', process.platform === 'win32' ? 'node.exe' : 'node');
   if (flags[0] === 'behaviour') run(node22, [join(here, 'behaviour.mjs')]);
   else run(node22, ['--import', 'tsx', join(here, 'src/main.ts'), ...flags]);

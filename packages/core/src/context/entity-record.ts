@@ -12,16 +12,16 @@ export const UNKNOWN: unique symbol = Symbol('unknown');
 /** Why and how a row is to be deleted. */
 export interface Removal {
   /** The holder whose removal reached it. Such a row is spared if it turns out to have moved. */
-  readonly via?: { readonly holder: EntityRecord; readonly relation: Relation } | undefined;
+  readonly via?: { readonly holder: EntityRecord; readonly relation: Relation };
   /** The version that the caller saw, if it is not the snapshot's. Null deletes whatever is there. */
-  readonly version?: StoredValue | undefined;
+  readonly version?: StoredValue;
   /** An instance showed the row's class, so a reference need not be read to check it. */
-  readonly classKnown?: boolean | undefined;
-  readonly mustExist?: boolean | undefined;
+  readonly classKnown?: boolean;
+  readonly mustExist?: boolean;
   /** The DELETE has been sent, in a transaction that is still open. */
   done?: boolean;
   /** Links or elements went with the row that memory does not hold, so it cannot be put back whole. */
-  lostLinks?: boolean | undefined;
+  lostLinks?: boolean;
 }
 
 /** What Perdure knows about one instance. It lives as long as the instance, so a detached one remembers its snapshot. */

@@ -124,8 +124,7 @@ export class PersistenceContext {
 
   /** The row is gone, unless the transaction rolls back. The record stays, so that the context knows not to look for it. */
   markDeleted(record: EntityRecord, removal: Removal): void {
-    const { via, version, classKnown, mustExist, lostLinks } = removal;
-    record.removal = { via, version, classKnown, mustExist, lostLinks, done: true };
+    record.removal = { ...removal, done: true };
     record.stored = false;
     this.removals.delete(record);
     this.deleted.add(record);

@@ -8,6 +8,7 @@ import type {
   SlotProperty,
 } from '../metamodel/entity-type.js';
 import type { StoredValue } from '../metamodel/value-type.js';
+import { NONE } from '../support/collections.js';
 import { memoize } from '../support/memoize.js';
 import { readStored } from '../values/read-stored.js';
 import type { EntityRecord } from './entity-record.js';
@@ -77,8 +78,6 @@ export function buildValue(property: ScalarProperty | EmbeddedProperty, stored: 
   for (const inner of property.properties.values()) value[inner.name] = buildValue(inner, stored);
   return value;
 }
-
-export const NONE: readonly never[] = Object.freeze([]);
 
 /** What a relation holds, as a list. Refuses a value of the wrong kind. */
 export function membersOf(relation: Relation, value: unknown): readonly object[] {

@@ -1,7 +1,8 @@
 import { recordAs, UNLOADED } from '../context/entity-record.js';
 import type { PersistenceContext } from '../context/persistence-context.js';
-import { membersOf, NONE, type Fields } from '../context/property-access.js';
+import { membersOf, type Fields } from '../context/property-access.js';
 import type { Cascade, EntityType, Relation } from '../metamodel/entity-type.js';
+import { NONE } from '../support/collections.js';
 import { typeOfEntity, type Reached } from './states.js';
 
 /** The members that an instance holds in memory. It loads nothing. */

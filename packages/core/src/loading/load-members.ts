@@ -1,13 +1,13 @@
 import { isSlotEdited } from '../context/edits.js';
 import { isKnown, UNKNOWN, UNLOADED, type EntityRecord } from '../context/entity-record.js';
-import { buildValue, NONE, replaceMembers, writeSlot } from '../context/property-access.js';
+import { buildValue, replaceMembers, writeSlot } from '../context/property-access.js';
 import { setLoaded } from '../context/unloaded.js';
 import type { Workspace } from '../context/workspace.js';
 import type { Relation } from '../metamodel/entity-type.js';
 import { hashKey, hashValue, type KeyHash } from '../metamodel/keys.js';
 import type { Loadable } from '../query/load-tree.js';
 import type { Row } from '../store/batches.js';
-import { append, defined } from '../support/collections.js';
+import { append, defined, NONE } from '../support/collections.js';
 import { hydrate } from './hydrate.js';
 import { keyList, membersQuery, reachableQuery, type MembersQuery } from './load-queries.js';
 

@@ -47,20 +47,12 @@ export class Contexts implements Environment {
     return new Scope(environment, new PersistenceContext(this.metamodel, this.options));
   }
 
-  /** For a task that is alone in its context, and leaves nothing unwritten. */
-  async inOwnContext<Result>(task: (scope: Scope) => Promise<Result>): Promise<Result> {
-    const scope = this.open();
-    try {
-      return await task(scope);
-    } finally {
-      scope.leave();
-      scope.context.close();
-    }
-  }
-
-  /** `track` and `inOwnContext` in one, since each promise less counts in a call as short as a find. */
-  async runAlone<Result>(task: (scope: Scope) => Promise<Result>): Promise<Result> {
-    this.#startWork();
+  /**
+   * For a task that is alone in its context, and leaves nothing unwritten. It is counted as by `track`, without the
+   * promise that a call of it would add. A task that is `partOfTracked` work goes ahead even if `close` has been called.
+   */
+  async inOwnContext<Result>(task: (scope: Scope) => Promise<Result>, partOfTracked = false): Promise<Result> {
+    this.#startWork(partOfTracked);
     const scope = this.open();
     try {
       return await task(scope);
@@ -108,8 +100,8 @@ export class Contexts implements Environment {
     }
   }
 
-  #startWork(): void {
-    if (this.#closing && this.heldTransactions().length === 0) {
+  #startWork(partOfTracked = false): void {
+    if (this.#closing && !partOfTracked && this.heldTransactions().length === 0) {
       throw new ConnectionError('This ORM has been closed. Create another with createOrm().');
     }
     this.#running++;

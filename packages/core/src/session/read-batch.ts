@@ -68,13 +68,6 @@ export class ReadBatch {
     const { scope } = this;
     await endOfTick();
     if (scope.openBatch === this) scope.openBatch = undefined;
-    const [first] = this.#finds;
-    if (first && this.#finds.length + this.#loads.length === 1) {
-      const records = await readByKeys(scope, first.type, [first.key]);
-      first.record = records[0]!;
-      if (isIncomplete(scope, records, first.load)) await completeRead(scope, records, first.load);
-      return;
-    }
     const byTree = new Map<LoadTree | undefined, (EntityRecord | null)[]>();
     for (const [type, finds] of groupBy(this.#finds, (find) => find.type)) {
       const records = await readByKeys(

@@ -51,7 +51,7 @@ export class Runtime implements OrmRuntime {
       runTransaction(scope, REPOSITORY_WRITE, (inner) => inner.run(() => task(new ScopeOperations(inner, true))));
     const { result, callbacks } = await (host
       ? contexts.track(() => host.run(() => run(host)))
-      : contexts.runAlone(run));
+      : contexts.inOwnContext(run));
     if (callbacks.length > 0) await runAfterCommit(contexts, callbacks);
     return result;
   }
@@ -131,7 +131,7 @@ export class Runtime implements OrmRuntime {
   #readIn<Result>(scope: Scope | undefined, task: Task<Result>, options: ReadOptions | undefined): Promise<Result> {
     if (scope) return perform(scope, task, options);
     // A new context has nothing to flush, so no callback can come to wait for a commit.
-    return this.contexts.runAlone((own) => own.run(() => task(new ScopeOperations(own, false, options?.readOnly))));
+    return this.contexts.inOwnContext((own) => own.run(() => task(new ScopeOperations(own, false, options?.readOnly))));
   }
 }
 

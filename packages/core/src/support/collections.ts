@@ -1,3 +1,5 @@
+export const NONE: readonly never[] = Object.freeze([]);
+
 /** Adds an item to the list under a key. */
 export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
   const list = lists.get(key);

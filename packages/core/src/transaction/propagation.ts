@@ -165,7 +165,7 @@ async function start<Result>(
   const runWithRetries = async (): Promise<Committed<Result>> => {
     for (let failures = 1; ; failures++) {
       try {
-        return await (host ? inTurn(host, deadline, () => run(host)) : contexts.inOwnContext(run));
+        return await (host ? inTurn(host, deadline, () => run(host)) : contexts.inOwnContext(run, true));
       } catch (error) {
         if (failures > retries || !isConflict(error)) throw error;
         conflict = error;
@@ -173,7 +173,9 @@ async function start<Result>(
       await (deadline ? deadline.race(waitBeforeRetry(failures)) : waitBeforeRetry(failures));
     }
   };
-  const { result, callbacks } = await (host || retries > 0 ? contexts.track(runWithRetries) : contexts.runAlone(run));
+  const { result, callbacks } = await (host || retries > 0
+    ? contexts.track(runWithRetries)
+    : contexts.inOwnContext(run));
   if (callbacks.length > 0) await runAfterCommit(contexts, callbacks);
   return result;
 }

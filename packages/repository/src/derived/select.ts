@@ -4,8 +4,8 @@ import {
   parseReadOptions,
   parseSort,
   predicateOf,
+  selectPartsOf,
   sortKeys,
-  sourceTarget,
   withIdLast,
   type EntitySelect,
   type EntityType,
@@ -27,9 +27,7 @@ export type Selector = (args: readonly unknown[], options: Options, ordered: boo
 
 /** As `selectEntities`, but the order that the name gives is resolved once, and goes before the option's. */
 export function selectorOf(type: EntityType, filter: NamedFilter, orders: readonly SortEntry[]): Selector {
-  const root = sourceTarget(type, 0);
-  const from = { id: 0, entity: type };
-  const select: SelectQuery['select'] = [{ kind: 'entity', of: root.path }];
+  const { root, from, select } = selectPartsOf(type);
   const keysOf = (entries: readonly SortEntry[]): SortKey[] => withIdLast(root, sortKeys(root, entries));
   const namedKeys = keysOf(orders);
 

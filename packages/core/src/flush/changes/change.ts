@@ -1,8 +1,9 @@
 import { isIdentical, isOrdered, isSlotEdited } from '../../context/edits.js';
 import { emptySnapshot, UNLOADED, type EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
-import { membersOf, NONE, readSlot } from '../../context/property-access.js';
+import { membersOf, readSlot } from '../../context/property-access.js';
 import type { Relation, SlotProperty } from '../../metamodel/entity-type.js';
+import { NONE } from '../../support/collections.js';
 import type { Reconciled } from '../graph/reconcile.js';
 import { difference, recordsFor } from '../graph/relation-edits.js';
 import type { Cell } from './cells.js';

@@ -1,7 +1,7 @@
 import { leavesOf } from '../../context/edits.js';
 import { isKnown, type EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
-import { membersOf, NONE } from '../../context/property-access.js';
+import { membersOf } from '../../context/property-access.js';
 import { irregularPositions } from '../../loading/load-members.js';
 import type {
   ElementsProperty,
@@ -14,7 +14,7 @@ import { hashKey } from '../../metamodel/keys.js';
 import type { Metamodel } from '../../metamodel/metamodel.js';
 import type { Column } from '../../metamodel/table.js';
 import type { Row } from '../../store/batches.js';
-import { entryOf } from '../../support/collections.js';
+import { entryOf, NONE } from '../../support/collections.js';
 import { memoize } from '../../support/memoize.js';
 import type { UnseenLink } from '../graph/links.js';
 import { difference, recordsFor } from '../graph/relation-edits.js';

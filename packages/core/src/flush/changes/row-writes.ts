@@ -1,10 +1,10 @@
 import { isSlotEdited } from '../../context/edits.js';
 import { isKnown } from '../../context/entity-record.js';
-import { NONE, readSlot } from '../../context/property-access.js';
+import { readSlot } from '../../context/property-access.js';
 import { storedVersion } from '../../merge/find-targets.js';
 import type { Column } from '../../metamodel/table.js';
 import type { StoredValue } from '../../metamodel/value-type.js';
-import { defined } from '../../support/collections.js';
+import { defined, NONE } from '../../support/collections.js';
 import { PendingId, type Cell, type Cells } from './cells.js';
 import type { Change } from './change.js';
 import { tablePlans, updatedColumns, type TablePlan } from './column-plan.js';

@@ -14,16 +14,15 @@ import type { RelationEdit } from './relation-edits.js';
 
 /** Stored state that the flush has to know, and that has not been read. */
 export class Missing {
-  // Most flushes miss nothing.
-  #rows: Set<EntityRecord> | undefined;
-  #collections: Map<Loadable, Set<EntityRecord>> | undefined;
+  readonly #rows = new Set<EntityRecord>();
+  readonly #collections = new Map<Loadable, Set<EntityRecord>>();
 
   any(): boolean {
-    return this.#rows !== undefined || this.#collections !== undefined;
+    return this.#rows.size + this.#collections.size > 0;
   }
 
   rowOf(record: EntityRecord): void {
-    if (!record.loaded && !record.removal) (this.#rows ??= new Set()).add(record);
+    if (!record.loaded && !record.removal) this.#rows.add(record);
   }
 
   /** What was assigned over something unloaded can only be compared once that is read. */
@@ -48,7 +47,7 @@ export class Missing {
       for (const child of added) {
         if (!child.stored || child.removal || child.epoch === child.context!.epoch) continue;
         if (isSameRow(opposite!.target, child.snapshot[opposite!.slot], parent.instance) && !isEdited(child))
-          (this.#rows ??= new Set()).add(child);
+          this.#rows.add(child);
       }
     }
     // In a one-to-one it puts out the child that its parent shows, even if that instance is detached.
@@ -65,12 +64,12 @@ export class Missing {
   }
 
   readonly load = async (workspace: Workspace): Promise<void> => {
-    const [absent] = (await fetchRecords(workspace, this.#rows ?? [], 'keep')).keys();
+    const [absent] = (await fetchRecords(workspace, this.#rows, 'keep')).keys();
     if (absent) throw notFoundError(workspace.context, absent);
-    for (const [property, holders] of this.#collections ?? []) await loadMembers(workspace, property, [...holders]);
+    for (const [property, holders] of this.#collections) await loadMembers(workspace, property, [...holders]);
   };
 
   #collection(holder: EntityRecord, property: Loadable): void {
-    entryOf((this.#collections ??= new Map<Loadable, Set<EntityRecord>>()), property, () => new Set()).add(holder);
+    entryOf(this.#collections, property, () => new Set()).add(holder);
   }
 }

@@ -1,10 +1,10 @@
 import { isIdentical } from '../../context/edits.js';
 import type { EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
-import { membersOf, NONE, readSlot } from '../../context/property-access.js';
+import { membersOf, readSlot } from '../../context/property-access.js';
 import type { Workspace } from '../../context/workspace.js';
 import { fetchByKeys } from '../../loading/fetch.js';
-import { groupBy } from '../../support/collections.js';
+import { groupBy, NONE } from '../../support/collections.js';
 import { assertNoLinksToDeleted, evictRemoved, mirrorDatabaseCascades } from './evictions.js';
 import { FixUps, isInMemory } from './fix-ups.js';
 import { applyLinkEdits, type UnseenLink } from './links.js';

@@ -4,12 +4,12 @@ import { isOrdered, slotMatches } from '../../context/edits.js';
 import { recordAs, recordOf, UNKNOWN, UNLOADED, type EntityRecord } from '../../context/entity-record.js';
 import { assertNoPhantom } from '../../context/later-copies.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
-import { membersOf, NONE, readSlot } from '../../context/property-access.js';
+import { membersOf, readSlot } from '../../context/property-access.js';
 import { isSameRow, keyOf, knownRecord, recordFor } from '../../context/references.js';
 import { standingOf, typeOfEntity } from '../../lifecycle/states.js';
 import type { EntityType, Relation } from '../../metamodel/entity-type.js';
 import type { Key } from '../../metamodel/value-type.js';
-import { defined } from '../../support/collections.js';
+import { defined, NONE } from '../../support/collections.js';
 import type { TouchedRelation } from './scan.js';
 
 /** The rows that one side of a relation gained and lost. */

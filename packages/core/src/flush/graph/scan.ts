@@ -1,10 +1,11 @@
 import { isIdentical, isSlotEdited, scalarMatches } from '../../context/edits.js';
 import { recordOf, UNKNOWN, UNLOADED, type EntityRecord } from '../../context/entity-record.js';
 import type { PersistenceContext } from '../../context/persistence-context.js';
-import { membersOf, NONE, readSlot } from '../../context/property-access.js';
+import { membersOf, readSlot } from '../../context/property-access.js';
 import { assertCanEnter, enter } from '../../lifecycle/persist.js';
 import { standingOf, typeOfEntity } from '../../lifecycle/states.js';
 import type { Relation } from '../../metamodel/entity-type.js';
+import { NONE } from '../../support/collections.js';
 import { cleanCheckFor } from './clean-check.js';
 import { areInsertsSettled } from './settled-inserts.js';
 
